@@ -5,8 +5,8 @@
 //! macros, each of which adds its model to the end, and the last of which calls this one again.
 
 use csp_language::block::{Block, CfgOption, Context, Import, PartModel};
-use proc_macro2::{Delimiter, Group, Span, TokenStream, TokenTree};
-use quote::{quote, quote_spanned};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
 
 /// What comes around a block: `path::to::runtime ("unix" true) ("test" false) [1]; block b"model"`.
 pub(crate) struct Header {
@@ -85,9 +85,20 @@ impl Header {
         input: &TokenStream,
     ) -> TokenStream {
         let (runtime, known) = (&self.runtime, self.known());
-        let [set, unset] = [true, false]
-            .map(|is_set| quote!(#runtime::__private::expand! { #known (#text #is_set); #input }));
-        quote!(#[cfg(#tokens)] #set #[cfg(not(#tokens))] #unset)
+        let call = |is_set: bool, block: &TokenStream| quote!(#runtime::__private::expand! { #known (#text #is_set); #block });
+        if !self.is_editor {
+            let [set, unset] = [true, false].map(|is_set| call(is_set, input));
+            return quote!(#[cfg(#tokens)] #set #[cfg(not(#tokens))] #unset);
+        }
+        // In a function, rust-analyzer heeds attributes on a macro's definition, but not on its call.
+        let [set, unset] = [true, false].map(|is_set| {
+            let call = call(is_set, &quote!($($block)*));
+            quote!(
+                #[unstable]
+                macro_rules! csp_configured { ($($block:tt)*) => { #call }; }
+            )
+        });
+        quote!(#[cfg(#tokens)] #set #[cfg(not(#tokens))] #unset csp_configured! { #input })
     }
 
     /// The call that asks for the models of its parts, unless they are known.
@@ -108,6 +119,34 @@ impl Header {
         let call = quote!(#([#paths])* [#runtime::__private::expand] #known [#count]; #input);
         let span = Span::call_site().located_at(block.tokens.spans(*site).0);
         let call = Group::new(Delimiter::Brace, call);
-        Some(quote_spanned!(span=> #path! #call))
+        let mut calls = quote_spanned!(span=> #path! #call);
+        if let Some([mut found, fallback]) = self.fallback_names(block) {
+            found.set_span(span);
+            let blanks = block.imports.iter().map(|_| quote!(b""));
+            calls.extend(quote! {
+                #[#found] use #runtime::__private::expand as #fallback;
+                #fallback! { #known [#count]; #input #(#blanks)* }
+            });
+        }
+        Some(calls)
+    }
+
+    /// A path that names no entry breaks the chain, and an editor would lose the block's items. So
+    /// it gets a fallback, the block with blank models, behind an attribute that only the end of
+    /// the chain defines. rust-analyzer passes over an unknown attribute once all else is expanded.
+    fn fallback_names(&self, block: &Block) -> Option<[Ident; 2]> {
+        let mut definitions = block.tree.processes.iter();
+        let entry = definitions.find(|it| it.entry.is_some())?.name.bare();
+        let names = || ["parts_of", "csp_without_parts"].map(|it| format_ident!("{it}_{entry}"));
+        (self.is_editor && !block.imports.is_empty()).then(names)
+    }
+
+    /// What ends the chain. Any attribute that exists will do.
+    pub fn cancel_fallback(&self, block: &Block) -> Option<TokenStream> {
+        let [found, fallback] = self.fallback_names(block)?;
+        Some(quote! {
+            use ::core::prelude::v1::test as #found;
+            #[unstable] macro_rules! #fallback { ($($block:tt)*) => {}; }
+        })
     }
 }

@@ -76,7 +76,8 @@ fn block(header: &Header, input: &TokenStream) -> TokenStream {
         &relied_on,
         outline.as_ref(),
     );
-    first.chain(rendered).chain([code]).collect()
+    let last = header.cancel_fallback(&block);
+    first.chain(rendered).chain([code]).chain(last).collect()
 }
 
 /// A block whose errors include all that its evaluation and its proofs have found.

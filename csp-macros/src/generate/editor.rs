@@ -2,8 +2,8 @@
 
 use csp_analysis::Site;
 use csp_language::block::Interface;
-use csp_language::block::tree::Name;
-use proc_macro2::{Ident, Span, TokenStream};
+use csp_language::block::tree::{Name, PartPort, Partner};
+use proc_macro2::{Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::Coder;
@@ -39,5 +39,38 @@ impl Coder<'_> {
         });
         let ports = Ident::new(&entry.ports.to_string(), Span::call_site());
         quote!(const _: () = { #(#calls)* #(let #ports { #fields: _, .. };)* };)
+    }
+
+    /// Has a channel stand for each port of a part that joins it by its name, too.
+    pub(super) fn ties_to_parts(&self, uses: &[Ident]) -> TokenStream {
+        let mut ties = TokenStream::new();
+        for part in &self.tree.parts {
+            // Without its type arguments, and without the places that would make it a use of the part.
+            let path = self.tokens.rust(part.path).clone().into_iter();
+            let path =
+                path.take_while(|it| !matches!(it, TokenTree::Punct(it) if it.as_char() == '<'));
+            let mut path = Vec::from_iter(path);
+            while path
+                .pop_if(|last| matches!(last, TokenTree::Punct(_)))
+                .is_some()
+            {}
+            for token in &mut path {
+                token.set_span(token.span().located_at(Span::call_site()));
+            }
+            for &(inner, own) in &part.joins {
+                let channel = &self.tree.channels[own.index()];
+                let is_namesake =
+                    |it: &PartPort| it.channel == inner && it.name == channel.name.bare();
+                if channel.partner == Partner::Process && part.ports.iter().any(is_namesake) {
+                    let declared = self.tokens.ident(&channel.name);
+                    let names = uses
+                        .iter()
+                        .filter(|&used| *used == declared)
+                        .chain([&declared]);
+                    ties.extend(names.map(|name| quote!(#(#path)*::spawn(loop {}).0.#name;)));
+                }
+            }
+        }
+        quote!(#[allow(unused)] const _: () = { #ties };)
     }
 }

@@ -134,7 +134,8 @@ pub(crate) fn block(
         true => PartModel::default(),
         false => PartModel::of(tree, tokens, interface, coder.works),
     };
-    if outline.is_some() {
+    if let Some(outline) = outline {
+        private.extend(coder.ties_to_parts(&outline.uses));
         let macros = (wiring.interfaces.iter()).map(|it| coder.model_macro(it, &model(&coder, it)));
         return quote!(#public #(#macros)* const _: () = { use #runtime::__private as __csp; #private };);
     }

@@ -1,4 +1,5 @@
-//! Talking to rust-analyzer about a crate with one file.
+//! Talking to rust-analyzer about two crates of one file each. An offset counts through both
+//! files: that of the library, and then the edited one.
 
 use std::io::{BufRead, BufReader, Read, Write};
 use std::ops::Range;
@@ -13,13 +14,17 @@ use serde_json::{Value, json};
 /// At first it builds the macro, and reads the standard library.
 const PATIENCE: Duration = Duration::from_secs(600);
 
-/// The error of a request that an edit or a reload has overtaken.
-const CONTENT_MODIFIED: i64 = -32801;
+/// The errors of a request that an edit or a reload has overtaken.
+const OVERTAKEN: [i64; 2] = [-32801, -32802];
+
+pub const LIBRARY: &str = include_str!("counter.rs");
 
 pub struct Editor {
     server: Child,
     messages: Receiver<Value>,
-    uri: String,
+    /// That of the library, and that of the edited file.
+    uris: [String; 2],
+    /// Both files.
     text: String,
     count: u64,
 }
@@ -40,23 +45,34 @@ fn read_message(from: &mut BufReader<ChildStdout>) -> Option<Value> {
     serde_json::from_slice(&body).ok()
 }
 
-fn make_crate() -> PathBuf {
+fn make_crates() -> PathBuf {
     let repository = Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap();
     let root = Path::new(env!("CARGO_TARGET_TMPDIR")).join("editor");
     let runtime = repository.join("csp-runtime");
-    let manifest = format!(
-        "[workspace]\n[package]\nname = 'edited'\nedition = '2024'\n[dependencies]\ncsp-runtime.path = {runtime:?}"
-    );
-    fs::create_dir_all(root.join("src")).unwrap();
-    fs::write(root.join("Cargo.toml"), manifest).unwrap();
+    let manifests = [
+        ("library", root.join("library"), ""),
+        (
+            "edited",
+            root.clone(),
+            "library.path = 'library'\n[workspace]",
+        ),
+    ];
+    for (name, folder, more) in manifests {
+        let manifest = format!(
+            "[package]\nname = '{name}'\nedition = '2024'\n[dependencies]\ncsp-runtime.path = {runtime:?}\n{more}"
+        );
+        fs::create_dir_all(folder.join("src")).unwrap();
+        fs::write(folder.join("Cargo.toml"), manifest).unwrap();
+    }
     fs::copy(repository.join("Cargo.lock"), root.join("Cargo.lock")).unwrap();
+    fs::write(root.join("library/src/lib.rs"), LIBRARY).unwrap();
     fs::write(root.join("src/lib.rs"), "").unwrap();
     root
 }
 
 impl Editor {
     pub fn start() -> Self {
-        let root = make_crate();
+        let root = make_crates();
         let program = env::var_os("RUST_ANALYZER").unwrap_or_else(|| "rust-analyzer".into());
         let mut server = Command::new(program)
             .env_remove("CARGO_TARGET_DIR")
@@ -74,7 +90,7 @@ impl Editor {
         let mut editor = Self {
             server,
             messages,
-            uri: format!("file://{}/src/lib.rs", root.display()),
+            uris: ["library/src", "src"].map(|it| format!("file://{}/{it}/lib.rs", root.display())),
             text: String::new(),
             count: 0,
         };
@@ -87,7 +103,7 @@ impl Editor {
             "initializationOptions": { "checkOnSave": false, "cachePriming": { "enable": false } },
         })).unwrap();
         editor.send(json!({ "method": "initialized", "params": {} }));
-        let file = json!({ "uri": editor.uri, "languageId": "rust", "version": 0, "text": "" });
+        let file = json!({ "uri": editor.uris[1], "languageId": "rust", "version": 0, "text": "" });
         editor
             .send(json!({ "method": "textDocument/didOpen", "params": { "textDocument": file } }));
         let status = editor.wait_for(|message| message["params"]["quiescent"] == true);
@@ -113,40 +129,41 @@ impl Editor {
             let mut answer =
                 self.wait_for(|it| it["id"] == self.count && it.get("method").is_none());
             match answer.get("error") {
-                Some(error) if error["code"] == CONTENT_MODIFIED => {}
+                Some(error) if OVERTAKEN.iter().any(|&code| error["code"] == code) => {}
                 Some(error) => return Err(error["message"].to_string()),
                 None => return Ok(answer["result"].take()),
             }
         }
     }
 
-    /// Replaces the file, which must be ASCII.
+    /// Replaces the edited file with what follows the library in `text`, which must be ASCII.
     pub fn edit(&mut self, text: &str) {
         (self.text, self.count) = (text.to_owned(), self.count + 1);
         self.send(json!({ "method": "textDocument/didChange", "params": {
-            "textDocument": { "uri": self.uri, "version": self.count },
-            "contentChanges": [{ "text": text }],
+            "textDocument": { "uri": self.uris[1], "version": self.count },
+            "contentChanges": [{ "text": text.strip_prefix(LIBRARY).unwrap() }],
         } }));
     }
 
     fn ask(&mut self, method: &str, offset: usize, mut params: Value) -> Result<Value, String> {
-        let mut lines = self.text[..offset].split('\n');
+        let uri = &self.uris[usize::from(offset >= LIBRARY.len())];
+        let mut lines = self.text[self.start_of(&json!(uri)).unwrap()..offset].split('\n');
         let (line, character) = (lines.clone().count() - 1, lines.next_back().unwrap().len());
-        params["textDocument"] = json!({ "uri": self.uri });
+        params["textDocument"] = json!({ "uri": uri });
         params["position"] = json!({ "line": line, "character": character });
         self.request(&format!("textDocument/{method}"), params)
     }
 
-    fn range(&self, range: &Value) -> Range<usize> {
+    fn start_of(&self, uri: &Value) -> Option<usize> {
+        Some(self.uris.iter().position(|it| uri == it)? * LIBRARY.len())
+    }
+
+    fn range(&self, start: usize, range: &Value) -> Range<usize> {
         let [start, end] = ["start", "end"].map(|end| {
             let [line, character] =
                 ["line", "character"].map(|it| range[end][it].as_u64().unwrap() as usize);
-            self.text
-                .split_inclusive('\n')
-                .take(line)
-                .map(str::len)
-                .sum::<usize>()
-                + character
+            let lines = self.text[start..].split_inclusive('\n').take(line);
+            start + lines.map(str::len).sum::<usize>() + character
         });
         start..end
     }
@@ -154,9 +171,9 @@ impl Editor {
     /// Where each of some locations begins, in order and once.
     fn offsets(&self, locations: &Value) -> Vec<usize> {
         let each = locations.as_array().into_iter().flatten();
-        let mut offsets = Vec::from_iter(each.map(|it| match it["uri"] == self.uri {
-            true => self.range(&it["range"]).start,
-            false => usize::MAX,
+        let mut offsets = Vec::from_iter(each.map(|it| match self.start_of(&it["uri"]) {
+            Some(start) => self.range(start, &it["range"]).start,
+            None => usize::MAX,
         }));
         offsets.sort_unstable();
         offsets.dedup();
@@ -181,16 +198,21 @@ impl Editor {
         self.ask("hover", offset, json!({})).unwrap()["contents"]["value"].to_string()
     }
 
-    /// The file as it would be.
+    /// The files as they would be.
     pub fn rename(&mut self, offset: usize, name: &str) -> Result<String, String> {
         self.ask("prepareRename", offset, json!({}))?;
         let changes =
             self.ask("rename", offset, json!({ "newName": name }))?["documentChanges"].take();
-        let edits = changes.as_array().unwrap().iter();
-        let edits = edits.flat_map(|file| file["edits"].as_array().unwrap());
-        let mut edits = Vec::from_iter(
-            edits.map(|it| (self.range(&it["range"]), it["newText"].as_str().unwrap())),
-        );
+        let mut edits = Vec::new();
+        for file in changes.as_array().unwrap() {
+            let start = self.start_of(&file["textDocument"]["uri"]).unwrap();
+            for edit in file["edits"].as_array().unwrap() {
+                edits.push((
+                    self.range(start, &edit["range"]),
+                    edit["newText"].as_str().unwrap(),
+                ));
+            }
+        }
         edits.sort_by_key(|(range, _)| range.start);
         let mut text = self.text.clone();
         edits
@@ -210,7 +232,7 @@ impl Editor {
 
     /// What it marks by itself, without `cargo check`.
     pub fn diagnostics(&mut self) -> Vec<String> {
-        let found = self.ask("diagnostic", 0, json!({})).unwrap();
+        let found = self.ask("diagnostic", LIBRARY.len(), json!({})).unwrap();
         let items = found["items"].as_array().unwrap().iter();
         let serious =
             items.filter(|item| item["severity"].as_u64().is_some_and(|level| level <= 2));
@@ -218,7 +240,7 @@ impl Editor {
             format!(
                 "{} at {:.40}",
                 item["message"],
-                &self.text[self.range(&item["range"])]
+                &self.text[self.range(LIBRARY.len(), &item["range"])]
             )
         };
         serious.map(show).collect()

@@ -29,6 +29,7 @@ mod kit {
 
 csp! {
     use kit::{Idle as Still, Repeat};
+    use library::Counter;
 
     /// About LANES.
     const LANES: usize = 2;
@@ -39,6 +40,8 @@ csp! {
         submit(Order),
         /// About assign.
         assign(0..LANES, Order),
+        /// About pulse.
+        pulse,
         weighed(u32), echoed(u32), mode(Speed), grid(0..2, 0..LANES);
     /// About backoff.
     timer backoff;
@@ -77,6 +80,7 @@ csp! {
     #[contract(Still)]
     pub process Quiet = Still;
     pub process Echo = Repeat::<u32>(2)[[inlet <- weighed, outlet <- echoed]];
+    pub process Meter = Counter(0)[[tally <- weighed]] [| {pulse} |] (pulse -> STOP);
 
     assert progress(Depot, {submit, backoff, arrival, weighed, mode});
 }
@@ -86,4 +90,23 @@ pub fn run(order: Order) -> [u32; LANES] {
     let (ports, _handle): (DepotPorts, _) = Depot::new().spawn();
     ports.submit.send(order).ok();
     [ports.weighed.recv().unwrap(), 0]
+}
+
+pub fn measure() {
+    Meter::new().spawn().0.pulse.sync().ok();
+}
+
+pub fn local() -> u8 {
+    csp! {
+        /// About peek.
+        #[cfg(debug_assertions)]
+        channel peek(u8);
+        #[cfg(not(debug_assertions))]
+        channel peer(String);
+        #[cfg(not(debug_assertions))]
+        pub process Local = peer!(String::new()) -> STOP;
+        #[cfg(debug_assertions)]
+        pub process Local = peek!1 -> STOP;
+    }
+    Local::new().spawn().0.peek.recv().unwrap()
 }

@@ -1,16 +1,20 @@
 //! A block in rust-analyzer. `.ci/editor` runs this.
 
+extern crate self as library;
+
 mod client;
+mod counter;
 #[expect(dead_code)]
 mod edited;
 
 use self::client::Editor;
+use self::counter::Counter;
 
-const TEXT: &str = include_str!("edited.rs");
+const TEXT: &str = concat!(include_str!("counter.rs"), include_str!("edited.rs"));
 
-const NAMES: [&str; 10] = [
+const NAMES: &[&str] = &[
     "Repeat", "inlet", "Intake", "Depot", "submit", "assign", "backoff", "arrival", "Private",
-    "LANES",
+    "LANES", "Counter", "tally", "peek",
 ];
 
 /// Where `name` stands as a word outside comments. The first is its declaration.
@@ -37,8 +41,11 @@ fn a_block_can_be_edited() {
     NAMES
         .iter()
         .for_each(|name| navigate(editor, TEXT, name, faults));
+    follow_a_joined_channel(editor, faults);
+    follow_a_variant(editor, faults);
     complete(editor, faults);
     survive_errors(editor, faults);
+    survive_a_wrong_use(editor, faults);
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -82,6 +89,31 @@ fn navigate(editor: &mut Editor, text: &str, name: &str, faults: &mut Vec<String
     }
 }
 
+/// `pulse` is declared in a part, and in the block that joins it by that name.
+fn follow_a_joined_channel(editor: &mut Editor, faults: &mut Vec<String>) {
+    let all = occurrences(TEXT, "pulse");
+    let (of_part, own) = (all[0], all[2]);
+    for &at in &all[2..5] {
+        let definitions = editor.definitions(at);
+        if definitions != [of_part, own] {
+            faults.push(format!("`pulse` at {at} is defined at {definitions:?}"));
+        }
+        match editor.rename(at, "beat") {
+            Ok(text) if occurrences(&text, "pulse").is_empty() => {}
+            renamed => faults.push(format!("`pulse` at {at} is renamed to {renamed:?}")),
+        }
+    }
+}
+
+/// It leads to its channel.
+fn follow_a_variant(editor: &mut Editor, faults: &mut Vec<String>) {
+    let at = TEXT.find("Submit").unwrap();
+    let definitions = editor.definitions(at);
+    if definitions != occurrences(TEXT, "submit")[..1] {
+        faults.push(format!("`Submit` is defined at {definitions:?}"));
+    }
+}
+
 /// Half-typed bodies of `process New(order: Order, lane: 0..LANES)`, and what `$` must offer.
 const HALF_TYPED: &[(&str, &[&str])] = &[
     ("$", &["Intake", "submit", "backoff", "arrival", "SKIP"]),
@@ -99,6 +131,8 @@ const HALF_TYPED: &[(&str, &[&str])] = &[
     ("Repeat::<u32>(1)[[$]]", &["inlet"]),
     ("Repeat::<u32>(1)[[inlet <- $]]", &["weighed"]),
     ("STOP; use kit::$", &["Idle"]),
+    ("STOP; use library::$", &["Counter"]),
+    ("Counter(0)[[$]]", &["tally"]),
     ("closed($)", &["submit"]),
     ("backoff.$", &["after", "at", "every"]),
     ("backoff.after(Duration::$)", &["from_secs"]),
@@ -196,6 +230,9 @@ fn survive_errors(editor: &mut Editor, faults: &mut Vec<String>) {
         "process New(x) =",
         "channel ;",
         "chan",
+        "use kit::Absent;",
+        "use library::CounterPorts;",
+        "use absent::Part; pub process New = Part;",
         "set New = {mode} +;",
         "process New = do { let = . } -> if;",
     ];
@@ -221,4 +258,11 @@ fn survive_errors(editor: &mut Editor, faults: &mut Vec<String>) {
             ));
         }
     }
+}
+
+/// Nothing that only follows from the mistake is marked.
+fn survive_a_wrong_use(editor: &mut Editor, faults: &mut Vec<String>) {
+    editor.edit(&with_item("use kit::Absent;"));
+    let marks = editor.diagnostics().into_iter();
+    faults.extend(marks.filter(|mark| !mark.contains("Absent")));
 }
