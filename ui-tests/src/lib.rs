@@ -118,7 +118,8 @@ fn collect_lines(message: &Value, lines: &mut Vec<usize>) {
     for first in members("spans") {
         let outwards = std::iter::successors(Some(first), |span| span["expansion"].get("span"));
         let own = outwards.filter(|span| span["file_name"] == "src/main.rs");
-        lines.extend(own.filter_map(|span| Some(span["line_start"].as_u64()? as usize)));
+        // A span that begins with a variable of a `macro_rules!` begins at the first use of that.
+        lines.extend(own.filter_map(|span| Some(span["line_end"].as_u64()? as usize)));
     }
     members("children").for_each(|child| collect_lines(child, lines));
 }

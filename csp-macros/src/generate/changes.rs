@@ -80,6 +80,22 @@ impl<'t> Coder<'t> {
         )
     }
 
+    /// A branch has carried this name past its event. If its pattern has not bound it after all, that
+    /// has made a copy of an older variable.
+    pub(super) fn freeze(&self, name: &Name) -> TokenStream {
+        if self.probe.is_some() {
+            return TokenStream::new();
+        }
+        let reason = format!(
+            "if this macro does not bind `{0}` anew, a change to `{0}` after the event would be lost\n\
+             help: if it does, give what it binds a new name; if not, write the pattern without the macro",
+            name.text
+        );
+        let own = self.tokens.ident(name);
+        let binding = self.bind_unchanged(name, quote!(#own), (Level::Deny, own.span(), &reason));
+        quote!(#[allow(unused_variables, non_snake_case, clippy::redundant_locals)] #binding)
+    }
+
     /// Follows the clones among the arguments of a call into the callee.
     pub(super) fn pass_clones(
         &mut self,

@@ -180,6 +180,8 @@ impl<'t> Coder<'t> {
                     let Kept { used, unused } = &menu.kept[index];
                     unused.iter().for_each(|name| scope.forget(name));
                     code.extend(self.confirm_unused(unused.iter().copied()));
+                    let doubtful = used.iter().filter(|name| scope.may_be_local(name));
+                    let unchanged = TokenStream::from_iter(doubtful.map(|it| self.freeze(it)));
                     scope.bind(used.iter().copied());
                     let names = used.iter().map(|name| self.tokens.ident(name));
                     let keeper = keeper(index);
@@ -187,6 +189,7 @@ impl<'t> Coder<'t> {
                         quote! {
                             #[allow(unused_mut, unused_variables, non_snake_case)]
                             let (#(mut #names,)*) = #keeper.expect("the branch has been offered");
+                            #unchanged
                         }
                     }));
                 }

@@ -52,8 +52,16 @@ impl<'t> Scope<'t> {
 
     pub fn bind(&mut self, names: impl IntoIterator<Item = &'t Name>) {
         for name in names.into_iter().filter(|name| name.text != "_") {
-            self.bind_clone(name, None);
+            if !self.may_be_local(name) {
+                self.bind_clone(name, None);
+            }
         }
+    }
+
+    /// Whether a name that a pattern seems to bind may still be a variable that is in scope.
+    pub fn may_be_local(&self, bound: &Name) -> bool {
+        let is_same = |local: Local<'_>| self.tokens.is_same(local.name, bound);
+        self.tokens.may_be_older(bound) && self.locals().any(is_same)
     }
 
     pub fn bind_clone(&mut self, name: &'t Name, cloned_at: Option<Site>) {

@@ -62,6 +62,7 @@ impl<'t> Uses<'t> {
 
     pub fn hides(&self, bound: &Name, sought: Sought<'_>) -> bool {
         matches!(sought, Sought::Variable(name) | Sought::Taken(name) if self.tokens.is_same(bound, name))
+            && !self.tokens.may_be_older(bound)
     }
 
     pub fn model_hides(&self, id: VariableId, sought: Sought<'_>) -> bool {

@@ -164,3 +164,50 @@ fn a_raw_name_is_the_same_name() {
     }
     assert_eq!(Main::new().simulate(0).offers()[0].to_string(), "type");
 }
+
+#[test]
+fn what_cfg_leaves_out_binds_nothing() {
+    struct Wrap(u64);
+    csp! {
+        channel go, never, out(u64);
+        pub process Main(total: u64) =
+            for _ in [1, 2] {
+                do {
+                    #[cfg(any())]
+                    let (total, absent) = (0, 0);
+                    #[cfg_attr(test, cfg(false))]
+                    let total = 0;
+                    let Wrap {
+                        #[cfg(not(test))]
+                            0: total,
+                        ..
+                    } = Wrap(0);
+                } -> go -> do {
+                    #[cfg(any())]
+                    drop(absent);
+                    total += Wrap(5).0;
+                } -> SKIP
+                [] never -> STOP
+            } ; out!total -> SKIP;
+    }
+    let (ports, _handle) = Main::new(1).spawn();
+    ports.go.sync().unwrap();
+    ports.go.sync().unwrap();
+    assert_eq!(ports.out.recv(), Ok(11));
+}
+
+#[test]
+fn a_statement_fragment_with_an_attribute_binds() {
+    macro_rules! block {
+        ($x:ident, $first:stmt) => {
+            csp! {
+                channel go, never, out(u64);
+                pub process Main($x: u64) = do { $first; } -> go -> out!$x -> SKIP [] never -> STOP;
+            }
+        };
+    }
+    block!(x, #[allow(clippy::all)] let x = x + 1);
+    let (ports, _handle) = Main::new(1).spawn();
+    ports.go.sync().unwrap();
+    assert_eq!(ports.out.recv(), Ok(2));
+}

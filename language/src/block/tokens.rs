@@ -19,6 +19,7 @@ pub struct Tokens {
     pub items: Vec<TokenStream>,
     sites: Vec<(Span, Span)>,
     fragments: Vec<TokenStream>,
+    doubtful_bindings: Vec<Site>,
 }
 
 impl Tokens {
@@ -45,6 +46,12 @@ impl Tokens {
     pub fn is_same(&self, one: &Name, other: &Name) -> bool {
         let span = |name: &Name| self.spans(name.site).0;
         one.bare() == other.bare() && has_same_hygiene(span(one), span(other))
+    }
+
+    /// Whether this is a variable's name, given to a macro in a pattern. After the pattern it may
+    /// mean a new variable, or still the old one.
+    pub fn may_be_older(&self, bound: &Name) -> bool {
+        self.doubtful_bindings.contains(&bound.site)
     }
 
     /// A channel as it is declared, with its ranges worked out.
@@ -77,6 +84,10 @@ impl Tokens {
     pub(super) fn add_site(&mut self, first: Span, last: Span) -> Site {
         self.sites.push((first, last));
         Site::new(self.sites.len() - 1)
+    }
+
+    pub(super) fn doubt_binding(&mut self, bound: &Name) {
+        self.doubtful_bindings.push(bound.site);
     }
 
     pub(super) fn add_rust(&mut self, tokens: TokenStream) -> Rust {

@@ -46,8 +46,12 @@ impl Writer {
         let (channel, ty) = match self.rng.u8(..7) {
             0 | 1 => ("byte", Type::U8),
             2 => ("signed", Type::I8),
-            _ => {
-                let text = self.text(1);
+            kind => {
+                // A lost change shows only if its variable is looked at.
+                let text = match kind {
+                    3 | 4 => r#"format!("{x} {y} {width}")"#.to_owned(),
+                    _ => self.text(1),
+                };
                 return (format!("out!({text})"), format!("out.push({text});"));
             }
         };
@@ -80,9 +84,16 @@ impl Writer {
             let (event, plain) = self.output();
             return (format!("{event} -> SKIP"), plain);
         };
-        let form = self.rng.u8(..16);
+        let form = self.rng.u8(..18);
         if form < 11 {
             return self.chain(form, size);
+        }
+        if form >= 16 {
+            let (name, (body, plain)) = (self.name(), self.process(size));
+            let block = format!(
+                "(match list.len() {{ ignore!({name}) => go -> {body} }} [] never -> STOP)"
+            );
+            return (block, plain);
         }
         let (name, value) = (self.name(), self.value(1));
         let (body, plain) = self.with(name, size);
@@ -126,7 +137,7 @@ impl Writer {
                 (block, format!("{statements} @"))
             }
             _ => {
-                let (first, plain) = self.scoped(|it| it.process(size / 2));
+                let (first, plain) = self.scoped(|it| it.process(size / 2 + 1));
                 let first = match form {
                     9 => format!("({first})"),
                     _ => format!("(({first}) ||| SKIP)"),

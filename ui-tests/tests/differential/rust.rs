@@ -176,6 +176,17 @@ impl Writer {
         }
     }
 
+    /// A statement that only seems to bind `name`.
+    fn non_binding(&mut self, name: &str) -> String {
+        let cfg = self.one_of(&["#[cfg(any())]", "#[cfg_attr(all(), cfg(unset))]"]);
+        match self.rng.u8(..5) {
+            0 => format!("let ignore!({name}) = 0u8;"),
+            1 => format!("let Wrap {{ {cfg} 0: {name}, .. }} = Wrap(0);"),
+            2 => format!("{cfg} bind!({name}, 0u8);"),
+            _ => format!("{cfg} let {name} = 0u8;"),
+        }
+    }
+
     pub fn statement(&mut self) -> String {
         let (name, value) = (self.name(), self.value(2));
         let mutable = self
@@ -183,7 +194,7 @@ impl Writer {
             .iter()
             .filter(|it| it.is_mutable && it.ty == Type::U64);
         let target = self.rng.choice(Vec::from_iter(mutable)).map(|it| it.name);
-        let (text, ty, is_mutable) = match (self.rng.u8(..24), target) {
+        let (text, ty, is_mutable) = match (self.rng.u8(..30), target) {
             (0, Some(target)) => return format!("{target} ^= {value};"),
             (1, Some(target)) => {
                 return format!(
@@ -228,7 +239,18 @@ impl Writer {
                 Type::U8,
                 false,
             ),
-            (16, _) => return format!("#[cfg(any())] let {name} = 0u8;"),
+            (16 | 24 | 25, _) => return self.non_binding(target.unwrap_or(name)),
+            (26 | 27, Some(target)) => return format!("{target} ^= 6;"),
+            (28, _) => (
+                format!("#[cfg(not(any()))] let mut {name} = {value};"),
+                Type::U64,
+                true,
+            ),
+            (29, _) => (
+                format!("let Wrap {{ #[cfg(all())] 0: {name}, .. }} = Wrap({value});"),
+                Type::U64,
+                false,
+            ),
             (17..=19, _) => (format!("let mut {name} = {value};"), Type::U64, true),
             _ => (format!("let {name} = {value};"), Type::U64, false),
         };

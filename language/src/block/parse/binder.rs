@@ -90,10 +90,23 @@ impl Parser<'_> {
                 }
                 syn::Pat::Macro(call) => {
                     for word in words(call.mac.tokens.clone()) {
-                        if self.locals.has(&word.to_string()) || self.is_variable_name(&word) {
-                            names.push(self.ident_name(&word));
+                        let is_old = self.locals.has(&word.to_string());
+                        if is_old || self.is_variable_name(&word) {
+                            let name = self.ident_name(&word);
+                            if is_old {
+                                self.tokens.doubt_binding(&name);
+                            }
+                            names.push(name);
                         }
                     }
+                }
+                syn::Pat::Struct(all) => {
+                    for field in all.fields.iter().rev() {
+                        if field.attrs.is_empty() || !self.is_configured_out(field) {
+                            unread.push(&field.pat);
+                        }
+                    }
+                    continue;
                 }
                 _ => {}
             }
@@ -137,6 +150,10 @@ impl Parser<'_> {
         let mut names = Vec::new();
         for (index, token) in tokens.iter().enumerate() {
             if !token.is("let") || (index > 0 && !counts_after(&tokens[index - 1])) {
+                continue;
+            }
+            let attributes = token::trailing_attributes(&tokens[..index]);
+            if self.configured(attributes).is_none() {
                 continue;
             }
             let rest = &tokens[index + 1..];

@@ -1,7 +1,7 @@
 //! `#[cfg]` and `#[cfg_attr]`. Only rustc knows which options are set, so the caller says.
 
 use proc_macro2::{Delimiter, Span, TokenStream};
-use quote::quote_spanned;
+use quote::{ToTokens, quote_spanned};
 
 use super::cursor::Cursor;
 use super::token::{self, Kind, Members, Token};
@@ -39,14 +39,9 @@ impl Attribute<'_> {
 impl<'t> Cursor<'t> {
     /// Takes a run of `#[...]`.
     pub fn attributes(&mut self) -> &'t [Token] {
-        let start = self.rest;
-        while let [hash, body, ..] = self.rest
-            && hash.is_punct('#')
-            && body.inside(Delimiter::Bracket).is_some()
-        {
-            self.take(2);
-        }
-        self.since(start)
+        let attributes = token::attributes(self.rest);
+        self.take(attributes.len());
+        attributes
     }
 }
 
@@ -58,6 +53,12 @@ impl Parser<'_> {
             meta: whole[1].inside(Delimiter::Bracket).unwrap_or_default(),
         };
         self.in_force(tokens.chunks_exact(2).map(written).collect())
+    }
+
+    /// Whether a `#[cfg]` leaves out a statement, or a field of a pattern.
+    pub(super) fn is_configured_out(&mut self, rust: &dyn ToTokens) -> bool {
+        let tokens = token::converted(rust.to_token_stream());
+        self.configured(token::attributes(&tokens)).is_none()
     }
 
     /// An argument or the head of an arm, without its `#[cfg]`s.

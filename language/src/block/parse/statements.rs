@@ -59,6 +59,10 @@ impl Parser<'_> {
         declared.is_opaque = parsed.is_none();
         for statement in parsed.iter().flatten() {
             match statement {
+                syn::Stmt::Item(_)
+                | syn::Stmt::Macro(_)
+                | syn::Stmt::Expr(syn::Expr::Macro(_), _)
+                    if self.is_configured_out(statement) => {}
                 syn::Stmt::Item(item) => declared.item(item),
                 syn::Stmt::Macro(syn::StmtMacro { mac, .. })
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _) => {

@@ -87,6 +87,11 @@ pub(super) fn convert(
     Ok(tokens)
 }
 
+/// Converts a piece of a block, which is within the limits as the whole is.
+pub(super) fn converted(piece: TokenStream) -> Vec<Token> {
+    convert(piece, &mut { usize::MAX }, usize::MAX).unwrap_or_default()
+}
+
 /// What the invisible brackets around a fragment of a `macro_rules!` must become. rustc ignores
 /// them in what a macro returns.
 enum Fragment {
@@ -108,11 +113,12 @@ impl Fragment {
         };
         let is_ended = inner.last().is_some_and(|last| last.is_punct(';'))
             || matches!(after, Some(TokenTree::Punct(end)) if end.as_char() == ';');
-        if first.is("let") && !is_ended {
+        let is_let = starts_with(&inner[attributes(inner).len()..], "let");
+        if is_let && !is_ended {
             return Self::Statement;
         }
         if first.is("pub")
-            || first.is("let")
+            || is_let
             || rust(inner, syn::Item::parse).is_some_and(|item| {
                 !matches!(item, syn::Item::Macro(syn::ItemMacro { ident: None, .. }))
             })
@@ -139,6 +145,24 @@ impl Fragment {
             _ => Self::Operand,
         }
     }
+}
+
+fn is_attribute(pair: &[Token]) -> bool {
+    pair[0].is_punct('#') && pair[1].inside(Delimiter::Bracket).is_some()
+}
+
+/// The run of `#[...]` that `tokens` begin with.
+pub(super) fn attributes(tokens: &[Token]) -> &[Token] {
+    let pairs = tokens.chunks_exact(2).take_while(|pair| is_attribute(pair));
+    &tokens[..2 * pairs.count()]
+}
+
+/// The one that they end with.
+pub(super) fn trailing_attributes(tokens: &[Token]) -> &[Token] {
+    let pairs = tokens
+        .rchunks_exact(2)
+        .take_while(|pair| is_attribute(pair));
+    &tokens[tokens.len() - 2 * pairs.count()..]
 }
 
 /// What a fragment holds, if `tokens` are one.

@@ -8,9 +8,8 @@ use syn::punctuated::Punctuated;
 use syn::spanned::Spanned;
 use syn::visit::{self, Visit};
 
-use super::attribute::MAX_NESTING;
 use super::binder::{parts, words};
-use super::token::{self, Kind, Token};
+use super::token::{self, Kind, Token, converted};
 use crate::block::tokens::has_same_hygiene;
 use crate::block::tree::{Effect, unraw};
 
@@ -92,10 +91,6 @@ pub(super) fn effect(rust: &TokenStream) -> Effect {
     effect
 }
 
-fn converted(tokens: TokenStream) -> Vec<Token> {
-    token::convert(tokens, &mut { usize::MAX }, MAX_NESTING).unwrap_or_default()
-}
-
 /// The words given to a macro that it could bind: those in no path, call or field access.
 pub(super) fn loose_words(call: &syn::Macro) -> Vec<Ident> {
     fn collect(tokens: &[Token], words: &mut Vec<Ident>) {
@@ -170,8 +165,19 @@ impl Reader {
     }
 
     fn bind(&mut self, pattern: &syn::Pat) {
-        if let syn::Pat::Ident(name) = pattern {
-            self.bound.push((bare(&name.ident), name.ident.span()));
+        match pattern {
+            syn::Pat::Ident(syn::PatIdent { attrs, .. })
+            | syn::Pat::Type(syn::PatType { attrs, .. })
+                if may_be_left_out(attrs) =>
+            {
+                return;
+            }
+            syn::Pat::Ident(name) => self.bound.push((bare(&name.ident), name.ident.span())),
+            syn::Pat::Struct(all) => {
+                let sure = all.fields.iter().filter(|it| !may_be_left_out(&it.attrs));
+                return sure.for_each(|field| self.bind(&field.pat));
+            }
+            _ => {}
         }
         parts(pattern).into_iter().for_each(|part| self.bind(part));
     }
@@ -324,8 +330,7 @@ impl<'s> Visit<'s> for Reader {
 
     fn visit_local(&mut self, local: &'s syn::Local) {
         local.init.iter().for_each(|it| self.visit_local_init(it));
-        // `#[cfg]` may take the binding away.
-        if !local.attrs.iter().any(|it| it.path().is_ident("cfg")) {
+        if !may_be_left_out(&local.attrs) {
             self.bind(&local.pat);
         }
     }
@@ -360,6 +365,11 @@ impl<'s> Visit<'s> for Reader {
         }
         (self.in_macro, self.change_by_macro) = (outer, may_change);
     }
+}
+
+fn may_be_left_out(attributes: &[syn::Attribute]) -> bool {
+    let mut paths = attributes.iter().map(syn::Attribute::path);
+    paths.any(|path| path.is_ident("cfg") || path.is_ident("cfg_attr"))
 }
 
 /// Whether a method is named as those are that take `&self`.
