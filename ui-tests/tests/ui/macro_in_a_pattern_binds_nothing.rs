@@ -8,7 +8,7 @@ csp_runtime::csp! {
     channel go, stop, done(u32);
 
     pub process Main(total: u32) =
-        (match 1 { ignore!(total) => go -> do { total += 1; } -> SKIP } [] stop -> SKIP)
+        (match total.count_ones() { ignore!(total) => go -> do { total += 1; } -> done!total -> SKIP } [] stop -> SKIP)
         ; done!total -> SKIP;
 }
 
