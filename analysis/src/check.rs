@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use crate::finite::{Reach, Rules, drains};
+use crate::finite::{ProductLimit, Rules, drains};
 use crate::search::{self, Outcome};
 use crate::{
     Budget, Engine, Exhausted, Inconclusive, Model, Monitor, Obstacle, Property, Run, Suspect,
@@ -99,18 +99,21 @@ pub enum Verdict {
 /// Decides `property` of `process`. Call it under [`with_large_stack`](crate::with_large_stack)
 /// if the model may be deeply nested.
 pub fn check(model: &Model, process: TermId, property: Property, options: &Options) -> Verdict {
-    let Some(outline) = model.outline(process).filter(|_| property.is_preserved()) else {
+    let Some(abstraction) = model
+        .abstraction(process)
+        .filter(|_| property.is_preserved())
+    else {
         return decide(model, process, property, options);
     };
-    // The rules may make light of a process whose outline only a long search could refute.
+    // The rules may make light of a process whose abstraction only a long search could refute.
     if property == Property::LivelockFree {
-        for term in [outline, process] {
+        for term in [abstraction, process] {
             if let holds @ Verdict::Holds(_) = decide(model, term, property, &options.briefly()) {
                 return holds;
             }
         }
     }
-    match decide(model, outline, property, options) {
+    match decide(model, abstraction, property, options) {
         holds @ Verdict::Holds(_) => holds,
         _ => decide(model, process, property, options),
     }
@@ -170,12 +173,12 @@ fn livelock(model: &Model, process: TermId, options: &Options) -> Verdict {
     let mut hurried = !options.static_only;
     loop {
         let share = if options.static_only { left } else { left / 2 };
-        let reach = Reach {
+        let product_limit = ProductLimit {
             work: share / if hurried { SHORT_TURN } else { 2 },
             whole: false,
         };
         let mut budget = options.watched(share.saturating_add(allowance));
-        let failure = match rules.prove(process, reach, &mut budget) {
+        let failure = match rules.prove(process, product_limit, &mut budget) {
             Ok(method) => return Verdict::Holds(Proof { method }),
             Err(failure) => failure,
         };

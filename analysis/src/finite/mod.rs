@@ -14,6 +14,6 @@ pub use self::circuit::{Circuit, Component, Edge, Exit, GateId, Graph, Kind, Lab
 pub use self::drain::drains;
 pub use self::lower::Lowering;
 pub use self::rules::Rules;
-pub use self::solve::Reach;
+pub use self::solve::ProductLimit;
 #[cfg(feature = "certificate")]
 pub use self::{rules::Scribe, solve::Inference};

@@ -1,8 +1,8 @@
 //! The two frameworks, each feeding the other.
 
-use super::solve::{Composed, Inference, Reach, Solver};
+use super::solve::{Composed, Inference, ProductLimit, Solver};
 use super::{Circuit, Lowering};
-use crate::general::{Doubt, General, PartProof, Parts, Theorem};
+use crate::general::{Doubt, General, NetworkProof, NetworkProver, Theorem};
 use crate::{Budget, EventSet, Exhausted, Method, Model, Suspect, TermId};
 
 /// What may be spent on each term, operand and word of the model before the budget is touched.
@@ -61,10 +61,15 @@ pub trait Scribe {
     ) -> Result<Circuit, Exhausted>;
 
     /// Notes a proof about a circuit.
-    fn network(&mut self, claim: (TermId, &EventSet), proof: Vec<Inference>) -> PartProof;
+    fn network(&mut self, claim: (TermId, &EventSet), proof: Vec<Inference>) -> NetworkProof;
 
     /// Notes a proof by the general rules.
-    fn general(&mut self, claim: (TermId, &EventSet), by: &General, proof: &Theorem) -> PartProof;
+    fn general(
+        &mut self,
+        claim: (TermId, &EventSet),
+        by: &General,
+        proof: &Theorem,
+    ) -> NetworkProof;
 }
 
 /// The static rules for one model.
@@ -82,7 +87,7 @@ pub struct Rules<'m, 's> {
 }
 
 /// Stands for a proof that nobody wants written down.
-const UNWRITTEN: PartProof = PartProof::new(0);
+const UNWRITTEN: NetworkProof = NetworkProof::new(0);
 
 impl<'m> Rules<'m, '_> {
     pub fn new(model: &'m Model) -> Self {
@@ -109,11 +114,11 @@ impl<'m> Rules<'m, '_> {
     pub fn prove(
         &mut self,
         process: TermId,
-        reach: Reach,
+        product_limit: ProductLimit,
         budget: &mut Budget,
     ) -> Result<Method, Failure> {
-        (self.product_work, self.composed, self.too_wide) = (reach.work, false, false);
-        match self.attempt(process, reach, budget) {
+        (self.product_work, self.composed, self.too_wide) = (product_limit.work, false, false);
+        match self.attempt(process, product_limit, budget) {
             Ok(_) if self.composed => Ok(Method::Composition),
             Ok(_) => Ok(Method::Rules),
             Err(failure) => Err(Failure {
@@ -126,9 +131,9 @@ impl<'m> Rules<'m, '_> {
     fn attempt(
         &mut self,
         process: TermId,
-        reach: Reach,
+        product_limit: ProductLimit,
         budget: &mut Budget,
-    ) -> Result<PartProof, Failure> {
+    ) -> Result<NetworkProof, Failure> {
         let claim = (process, &EventSet::new());
         let weight = self.lowering.weight(process);
         // Copies of one part are proved once, if they do not rely on each other.
@@ -145,7 +150,7 @@ impl<'m> Rules<'m, '_> {
         self.heaviest = self.lowering.size() + 4 * SMALL_NETWORK;
         let general = &mut General::new(self.model);
         let outcome = match self.circuit(claim, budget)? {
-            Some(circuit) => self.solve(general, claim, circuit, (reach, 0), budget),
+            Some(circuit) => self.solve(general, claim, circuit, (product_limit, 0), budget),
             None => (self.consult(general, claim, 0, budget)?).map_err(Failure::from),
         };
         outcome.map_err(|failure| Failure {
@@ -179,9 +184,9 @@ impl<'m> Rules<'m, '_> {
         general: &mut General<'m>,
         claim: (TermId, &EventSet),
         circuit: Circuit,
-        (reach, depth): (Reach, usize),
+        (product_limit, depth): (ProductLimit, usize),
         budget: &mut Budget,
-    ) -> Result<PartProof, Failure> {
+    ) -> Result<NetworkProof, Failure> {
         let (model, inferences) = (self.model, self.scribe.as_ref().map(|_| Vec::new()));
         let mut oracle = |term, silent: &EventSet, budget: &mut Budget| {
             self.consult(general, (term, silent), depth + 1, budget)
@@ -190,7 +195,7 @@ impl<'m> Rules<'m, '_> {
         solver.inferences = inferences;
         let solved = solver.solve();
         let outcome = match solved {
-            Ok(false) => solver.compose(reach),
+            Ok(false) => solver.compose(product_limit),
             _ => solved.map(|_| Composed::Proved),
         };
         if outcome != Ok(Composed::Proved) {
@@ -214,14 +219,14 @@ impl<'m> Rules<'m, '_> {
         claim: (TermId, &EventSet),
         depth: usize,
         budget: &mut Budget,
-    ) -> Result<Result<PartProof, Doubt>, Exhausted> {
+    ) -> Result<Result<NetworkProof, Doubt>, Exhausted> {
         let answer = general.prove(claim.0, claim.1, self, depth, budget)?;
         let scribe = self.scribe.as_mut();
         Ok(answer.map(|proof| scribe.map_or(UNWRITTEN, |it| it.general(claim, general, &proof))))
     }
 }
 
-impl<'m> Parts<'m> for Rules<'m, '_> {
+impl<'m> NetworkProver<'m> for Rules<'m, '_> {
     fn prove(
         &mut self,
         general: &mut General<'m>,
@@ -229,18 +234,24 @@ impl<'m> Parts<'m> for Rules<'m, '_> {
         silent: &EventSet,
         depth: usize,
         budget: &mut Budget,
-    ) -> Result<Option<Result<PartProof, Doubt>>, Exhausted> {
+    ) -> Result<Option<Result<NetworkProof, Doubt>>, Exhausted> {
         if self.lowering.is_opaque(network) || self.lowering.weight(network) > self.heaviest {
             return Ok(None);
         }
         let Some(circuit) = self.circuit((network, silent), budget)? else {
             return Ok(None);
         };
-        let reach = Reach {
+        let product_limit = ProductLimit {
             work: self.product_work,
             whole: true,
         };
-        match self.solve(general, (network, silent), circuit, (reach, depth), budget) {
+        match self.solve(
+            general,
+            (network, silent),
+            circuit,
+            (product_limit, depth),
+            budget,
+        ) {
             Ok(proof) => Ok(Some(Ok(proof))),
             Err(failure) => failure.exhausted.map_or(Ok(Some(Err(failure.doubt))), Err),
         }

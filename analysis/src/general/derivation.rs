@@ -1,6 +1,6 @@
 //! A proof by the general rules, as plain data that can be checked without the prover.
 
-use super::PartProof;
+use super::NetworkProof;
 use crate::{EventSet, TermId};
 
 /// A cyclic proof. Its parts refer to each other by position, and the first claim is its theorem.
@@ -39,7 +39,7 @@ pub enum Reason {
     /// those before it to stop.
     Successors(Vec<Link>),
     /// A proof of the other framework, for the newest context.
-    Network(PartProof),
+    Network(NetworkProof),
 }
 
 /// The use of one claim by another.

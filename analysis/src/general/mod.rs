@@ -35,9 +35,9 @@ const STEP_COST: usize = 16;
 const NESTING_COST: usize = 2;
 
 index_type! {
-    /// A proof that [`Parts`] found, and keeps.
+    /// A proof that [`NetworkProver`] found, and keeps.
     #[cfg_attr(feature = "certificate", derive(serde::Serialize, serde::Deserialize))]
-    pub struct PartProof;
+    pub struct NetworkProof;
 }
 
 /// A goal that a [`General`] has proved.
@@ -54,7 +54,7 @@ pub struct Doubt {
 }
 
 /// The other framework, which knows more about networks.
-pub trait Parts<'m> {
+pub trait NetworkProver<'m> {
     /// Whether `network` is livelock-free with `silent` hidden. An answer is final. `None` leaves
     /// it to the general rules, and is the only reply for a term that it would ask them about.
     fn prove(
@@ -64,14 +64,14 @@ pub trait Parts<'m> {
         silent: &EventSet,
         depth: usize,
         budget: &mut Budget,
-    ) -> Result<Option<Result<PartProof, Doubt>>, Exhausted>;
+    ) -> Result<Option<Result<NetworkProof, Doubt>>, Exhausted>;
 }
 
 /// No other framework.
 #[derive(Clone, Copy, Debug)]
 pub struct Alone;
 
-impl<'m> Parts<'m> for Alone {
+impl<'m> NetworkProver<'m> for Alone {
     fn prove(
         &mut self,
         _: &mut General<'m>,
@@ -79,7 +79,7 @@ impl<'m> Parts<'m> for Alone {
         _: &EventSet,
         _: usize,
         _: &mut Budget,
-    ) -> Result<Option<Result<PartProof, Doubt>>, Exhausted> {
+    ) -> Result<Option<Result<NetworkProof, Doubt>>, Exhausted> {
         Ok(None)
     }
 }
@@ -88,7 +88,7 @@ impl<'m> Parts<'m> for Alone {
 #[cfg_attr(not(feature = "certificate"), expect(dead_code))]
 enum Outcome {
     Proved(Plan),
-    Network(PartProof),
+    Network(NetworkProof),
     /// Its first plan fails at this premise.
     Fails(Premise),
     Doubted(Doubt),
@@ -133,12 +133,12 @@ impl<'m> General<'m> {
         &mut self,
         term: TermId,
         silent: &EventSet,
-        parts: &mut dyn Parts<'m>,
+        networks: &mut dyn NetworkProver<'m>,
         depth: usize,
         budget: &mut Budget,
     ) -> Result<Result<Theorem, Doubt>, Exhausted> {
         let context = self.contexts.intern(silent.clone(), budget)?;
-        let goal = self.settle(term, context, parts, depth, budget)?;
+        let goal = self.settle(term, context, networks, depth, budget)?;
         Ok(if self.outcomes[&goal].is_proof() {
             Ok(Theorem(goal))
         } else {
@@ -151,7 +151,7 @@ impl<'m> General<'m> {
         &mut self,
         term: TermId,
         context: Context,
-        parts: &mut dyn Parts<'m>,
+        networks: &mut dyn NetworkProver<'m>,
         depth: usize,
         budget: &mut Budget,
     ) -> Result<Goal, Exhausted> {
@@ -162,7 +162,7 @@ impl<'m> General<'m> {
         let mut play = |general: &mut Self, goal: &Goal, precision, budget: &mut Budget| {
             let mut attempt = Attempt {
                 general,
-                parts: &mut *parts,
+                networks: &mut *networks,
                 precision,
                 depth: depth + NESTING_COST,
                 budget,

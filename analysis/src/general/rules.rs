@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::context::{Context, Precision};
 use super::guard::GuardId;
-use super::{General, Outcome, Parts, STEP_COST};
+use super::{General, NetworkProver, Outcome, STEP_COST};
 use crate::{Budget, EventSet, Exhausted, Synchronisation, Term, TermId};
 
 /// The claim that `term` has no endless run in which all but finitely many events lie in every
@@ -64,7 +64,7 @@ pub type Plan = Vec<Premise>;
 /// The state of one search for a proof.
 pub struct Attempt<'a, 'm> {
     pub general: &'a mut General<'m>,
-    pub parts: &'a mut dyn Parts<'m>,
+    pub networks: &'a mut dyn NetworkProver<'m>,
     pub precision: Precision,
     pub depth: usize,
     pub budget: &'a mut Budget,
@@ -128,7 +128,7 @@ impl Attempt<'_, '_> {
                     goal: self.general.settle(
                         operand,
                         context,
-                        self.parts,
+                        self.networks,
                         self.depth,
                         self.budget,
                     )?,
@@ -280,7 +280,7 @@ impl Attempt<'_, '_> {
         }
         let silent = general.contexts.silent(goal.newest()).clone();
         let answer = self
-            .parts
+            .networks
             .prove(general, goal.term, &silent, self.depth, self.budget)?;
         Ok(answer.map(|answer| answer.map_or_else(Outcome::Doubted, Outcome::Network)))
     }

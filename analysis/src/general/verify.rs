@@ -1,6 +1,6 @@
 //! Checks a [`Derivation`], one link at a time. It shares no code with the prover.
 
-use super::PartProof;
+use super::NetworkProof;
 use super::derivation::{Claim, Derivation, GuardClaim, Link, Reason};
 use crate::{EventSet, Model, Synchronisation, Term, TermId};
 
@@ -22,7 +22,7 @@ impl Derivation {
         &self,
         model: &Model,
         (term, silent): (TermId, &EventSet),
-        network: &mut dyn FnMut(PartProof, TermId, &EventSet) -> bool,
+        network: &mut dyn FnMut(NetworkProof, TermId, &EventSet) -> bool,
     ) -> Result<(), Gap> {
         let checker = Checker { model, proof: self };
         let theorem = self.claims.first().filter(|claim| claim.term == term);
@@ -78,7 +78,7 @@ impl Checker<'_> {
     fn claim(
         &self,
         claim: &Claim,
-        network: &mut dyn FnMut(PartProof, TermId, &EventSet) -> bool,
+        network: &mut dyn FnMut(NetworkProof, TermId, &EventSet) -> bool,
     ) -> Option<()> {
         let (term, newest) = (
             self.term(claim.term)?,

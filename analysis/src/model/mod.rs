@@ -69,7 +69,7 @@ pub struct Model {
     renamings: Vec<Renaming>,
     compressed: Vec<TermId>,
     livelock_views: FxHashMap<TermId, TermId>,
-    outlines: FxHashMap<TermId, TermId>,
+    abstractions: FxHashMap<TermId, TermId>,
 }
 
 impl Model {
@@ -144,15 +144,15 @@ impl Model {
         self.livelock_views.get(&process).copied()
     }
 
-    /// Says that `process` refines `outline` in failures and divergences, so that what is proved of
+    /// Says that `process` refines `abstraction` in failures and divergences, so that what is proved of
     /// that is proved of it, if refinement preserves it.
-    pub fn set_outline(&mut self, process: TermId, outline: TermId) {
-        self.outlines.insert(process, outline);
+    pub fn set_abstraction(&mut self, process: TermId, abstraction: TermId) {
+        self.abstractions.insert(process, abstraction);
     }
 
-    /// The [outline](Self::set_outline) of `process`, if it has one.
-    pub fn outline(&self, process: TermId) -> Option<TermId> {
-        self.outlines.get(&process).copied()
+    /// The [abstraction](Self::set_abstraction) of `process`, if it has one.
+    pub fn abstraction(&self, process: TermId) -> Option<TermId> {
+        self.abstractions.get(&process).copied()
     }
 
     /// The terms that search is advised to [compress](Self::compress).

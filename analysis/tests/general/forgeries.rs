@@ -1,6 +1,6 @@
 //! The checker accepts no derivation of something false.
 
-use csp_analysis::general::{Claim, Derivation, Gap, Link, PartProof, Reason};
+use csp_analysis::general::{Claim, Derivation, Gap, Link, NetworkProof, Reason};
 use csp_analysis::{Event, EventSet, Model, Term, TermId, with_large_stack};
 use csp_testkit::{Builder, Grammar, diverges, hide, random_recursion, seeds};
 use fastrand::Rng;
@@ -126,7 +126,7 @@ fn rejects_a_network_that_the_other_framework_does_not_vouch_for() {
     let (b, none) = (Builder::default(), EventSet::new());
     let process = buffer(&b);
     let mut proof = rules(&b.model(), process, &none).unwrap();
-    proof.claims[1].reason = Reason::Network(PartProof::new(0));
+    proof.claims[1].reason = Reason::Network(NetworkProof::new(0));
     assert_eq!(
         verify(&proof, &b.model(), process, &none),
         Err(Gap::Claim(1))

@@ -1,11 +1,11 @@
 //! Blocks, from their text to their verdicts.
 
+mod abstractions;
 mod contracts;
 mod errors;
 mod limits;
 mod meaning;
 mod mutation;
-mod outlines;
 mod services;
 mod verdicts;
 mod wiring;

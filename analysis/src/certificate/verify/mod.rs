@@ -14,7 +14,7 @@ use rustc_hash::FxHashMap;
 use super::format::{Argument, Lemma, Ranking};
 use super::subject::Subject;
 use super::{Certificate, SLOWDOWN};
-use crate::general::PartProof;
+use crate::general::NetworkProof;
 use crate::{Budget, EventSet, Exhausted, Model, TermId};
 
 /// What may be spent on each term, beyond the budget.
@@ -95,7 +95,7 @@ fn check(model: &Model, lemma: &Lemma, earlier: &[Lemma], budget: &mut Budget) -
         }
         Argument::Recursion(derivation) => {
             let mut cites =
-                |it: PartProof, term, silent: &_| follows(earlier.get(it.index()), term, silent);
+                |it: NetworkProof, term, silent: &_| follows(earlier.get(it.index()), term, silent);
             let outcome = derivation.verify(model, (term, silent), &mut cites);
             require(outcome.is_ok(), "a claim about a recursion does not follow")
         }

@@ -15,8 +15,8 @@ use super::subject::Subject;
 use super::verify::Flaw;
 use super::verify::reading::Reading;
 use super::{Certificate, Rejection, SLOWDOWN, verify};
-use crate::finite::{Circuit, Inference, Lowering, Reach, Rules, Scribe};
-use crate::general::{General, PartProof, Theorem};
+use crate::finite::{Circuit, Inference, Lowering, ProductLimit, Rules, Scribe};
+use crate::general::{General, NetworkProof, Theorem};
 use crate::{Budget, EventSet, Exhausted, Model, Options, TermId};
 
 /// Why no certificate was written.
@@ -48,7 +48,7 @@ pub fn certify(
     let mut rules = Rules::new(&subject.model);
     let allowance = rules.allowance(subject.process, options.budget);
     let budget = &mut options.watched(work.saturating_add(allowance.saturating_mul(SLOWDOWN)));
-    let reach = Reach {
+    let reach = ProductLimit {
         work: work / 4,
         whole: true,
     };
@@ -82,10 +82,10 @@ struct Notebook<'m> {
 }
 
 impl Notebook<'_> {
-    fn note(&mut self, (term, silent): (TermId, &EventSet), by: Argument) -> PartProof {
+    fn note(&mut self, (term, silent): (TermId, &EventSet), by: Argument) -> NetworkProof {
         let silent = silent.clone();
         self.lemmas.push(Lemma { term, silent, by });
-        PartProof::new(self.lemmas.len() - 1)
+        NetworkProof::new(self.lemmas.len() - 1)
     }
 }
 
@@ -107,7 +107,7 @@ impl Scribe for Notebook<'_> {
         Ok(circuit::convert(&reading))
     }
 
-    fn network(&mut self, claim: (TermId, &EventSet), proof: Vec<Inference>) -> PartProof {
+    fn network(&mut self, claim: (TermId, &EventSet), proof: Vec<Inference>) -> NetworkProof {
         let step = |inference| match inference {
             Inference::Rank(component, ranks) => Step::Rank { component, ranks },
             Inference::Suppose(component, states) => Step::Suppose { component, states },
@@ -132,7 +132,12 @@ impl Scribe for Notebook<'_> {
         self.note(claim, Argument::Network { opaque, steps })
     }
 
-    fn general(&mut self, claim: (TermId, &EventSet), by: &General, proof: &Theorem) -> PartProof {
+    fn general(
+        &mut self,
+        claim: (TermId, &EventSet),
+        by: &General,
+        proof: &Theorem,
+    ) -> NetworkProof {
         self.note(claim, Argument::Recursion(by.derivation(proof)))
     }
 }

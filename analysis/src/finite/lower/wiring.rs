@@ -14,7 +14,7 @@ const NODE_COST: usize = 24;
 const PORT_COST: usize = 8;
 
 /// A subtree that has been wired.
-struct Part {
+struct Subtree {
     interface: Interface,
     controls: Controls<GateId>,
     /// True if any of its components moves for ever. The outermost network needs none.
@@ -27,16 +27,16 @@ enum Task {
         role: Role,
         pooled: bool,
     },
-    /// Join the parts on top of the stack, which are the operands of this term.
+    /// Join the subtrees on top of the stack, which are the operands of this term.
     Operator(TermId),
-    /// Join a component to the parts on top of the stack, which are its embeddings.
+    /// Join a component to the subtrees on top of the stack, which are its embeddings.
     Component(Rc<Blueprint>, Component),
 }
 
 struct Wiring<'a> {
     model: &'a Model,
     circuit: Circuit,
-    parts: Vec<Part>,
+    subtrees: Vec<Subtree>,
     budget: &'a mut Budget,
 }
 
@@ -50,7 +50,7 @@ pub fn wire(
     let mut wiring = Wiring {
         model,
         circuit: Circuit::default(),
-        parts: Vec::new(),
+        subtrees: Vec::new(),
         budget,
     };
     let visit = |term, role, pooled| Task::Visit { term, role, pooled };
@@ -81,7 +81,7 @@ pub fn wire(
             Task::Component(blueprint, component) => wiring.component(&blueprint, &component)?,
         }
     }
-    let (mut circuit, mut root) = (wiring.circuit, wiring.parts.swap_remove(0).interface);
+    let (mut circuit, mut root) = (wiring.circuit, wiring.subtrees.swap_remove(0).interface);
     for (event, gate) in root.take(silent, budget)? {
         circuit.open(gate, Exit::Silent);
         circuit.assumed_silent.push((event, gate));
@@ -103,21 +103,27 @@ fn is_operator(lowering: &Lowering, term: TermId) -> bool {
 
 impl Wiring<'_> {
     fn operator(&mut self, term: TermId) -> Result<(), Exhausted> {
-        let (model, last) = (self.model, self.parts.len() - 1);
+        let (model, last) = (self.model, self.subtrees.len() - 1);
         let Term::Parallel(on, operands) = model.term(term) else {
-            let mut interface = std::mem::take(&mut self.parts[last].interface);
+            let mut interface = std::mem::take(&mut self.subtrees[last].interface);
             self.filter(&mut interface, term, None)?;
-            self.parts[last].interface = interface;
+            self.subtrees[last].interface = interface;
             return Ok(());
         };
-        let parts = self.parts.split_off(self.parts.len() - operands.len());
-        let mut join = |kind, gate: &dyn Fn(&Part) -> Option<GateId>| {
-            let inputs: Vec<GateId> = parts.iter().map(gate).collect::<Option<_>>()?;
+        let subtrees = self
+            .subtrees
+            .split_off(self.subtrees.len() - operands.len());
+        let mut join = |kind, gate: &dyn Fn(&Subtree) -> Option<GateId>| {
+            let inputs: Vec<GateId> = subtrees.iter().map(gate).collect::<Option<_>>()?;
             Some(self.circuit.add_gate(kind, &inputs))
         };
-        let controls = [0, 1, 2].map(|at| join(Kind::All, &|part| part.controls.to_array()[at]));
-        let active = join(Kind::Any, &|part| part.active);
-        let operands = parts.into_iter().map(|part| part.interface).collect();
+        let controls =
+            [0, 1, 2].map(|at| join(Kind::All, &|subtree| subtree.controls.to_array()[at]));
+        let active = join(Kind::Any, &|subtree| subtree.active);
+        let operands = subtrees
+            .into_iter()
+            .map(|subtree| subtree.interface)
+            .collect();
         let interface = match on {
             Synchronisation::On(set) => {
                 Interface::parallel(operands, model.set(*set), &mut self.circuit, self.budget)?
@@ -127,7 +133,7 @@ impl Wiring<'_> {
                 Interface::alphabetised(operands, alphabets, &mut self.circuit, self.budget)?
             }
         };
-        self.parts.push(Part {
+        self.subtrees.push(Subtree {
             interface,
             controls: Controls::from_array(controls),
             active,
@@ -180,10 +186,14 @@ impl Wiring<'_> {
             self.circuit.open(component.port(first), Exit::Silent);
             self.silent(Kind::Tie, [component.port(later), component.port(first)]);
         }
-        let first = self.parts.len() - blueprint.embeddings.len();
+        let first = self.subtrees.len() - blueprint.embeddings.len();
         let mut embedded = Vec::new();
-        for (embedding, part) in blueprint.embeddings.iter().zip(self.parts.split_off(first)) {
-            embedded.push(self.embed(component, embedding, part)?);
+        for (embedding, subtree) in blueprint
+            .embeddings
+            .iter()
+            .zip(self.subtrees.split_off(first))
+        {
+            embedded.push(self.embed(component, embedding, subtree)?);
         }
         let (circuit, nothing) = (&mut self.circuit, EventSet::new());
         let mut interface = match embedded[..] {
@@ -196,7 +206,7 @@ impl Wiring<'_> {
         if active.is_none() {
             circuit.open(component.active, Exit::Silent);
         }
-        self.parts.push(Part {
+        self.subtrees.push(Subtree {
             interface,
             controls: Controls::from_array(ports.map(|port| Some(component.port(port?)))),
             active,
@@ -204,24 +214,28 @@ impl Wiring<'_> {
         Ok(())
     }
 
-    /// Puts `part` under the control of `host`, and returns the events that get out.
+    /// Puts `subtree` under the control of `host`, and returns the events that get out.
     fn embed(
         &mut self,
         host: &Component,
         embedding: &Embedding,
-        mut part: Part,
+        mut subtree: Subtree,
     ) -> Result<Interface, Exhausted> {
         let ports = embedding.controls.to_array().into_iter().flatten();
-        for (port, gate) in ports.zip(part.controls.to_array().into_iter().flatten()) {
+        for (port, gate) in ports.zip(subtree.controls.to_array().into_iter().flatten()) {
             self.silent(Kind::All, [host.port(port), gate]);
         }
-        if let Some(active) = part.active {
+        if let Some(active) = subtree.active {
             self.silent(Kind::Tie, [host.port(embedding.busy), active]);
         }
         for &(filter, throw) in &embedding.filters {
-            self.filter(&mut part.interface, filter, throw.map(|it| host.port(it)))?;
+            self.filter(
+                &mut subtree.interface,
+                filter,
+                throw.map(|it| host.port(it)),
+            )?;
         }
-        Ok(part.interface)
+        Ok(subtree.interface)
     }
 
     fn silent(&mut self, kind: Kind, inputs: [GateId; 2]) {

@@ -15,7 +15,7 @@ use crate::{Budget, Exhausted};
 
 /// How far composition may go.
 #[derive(Clone, Copy, Debug)]
-pub struct Reach {
+pub struct ProductLimit {
     /// The work that one product may take.
     pub work: u64,
     /// Whether a product may hold every component.
@@ -49,7 +49,7 @@ struct Members<'a> {
 
 impl Solver<'_, '_> {
     /// Goes on from where [`solve`](Self::solve) failed.
-    pub fn compose(&mut self, reach: Reach) -> Result<Composed, Exhausted> {
+    pub fn compose(&mut self, product_limit: ProductLimit) -> Result<Composed, Exhausted> {
         let (users, originals) = (self.circuit.users(), self.circuit.components.len());
         let (mut tried, mut overflowed) = (FxHashSet::default(), false);
         loop {
@@ -67,7 +67,7 @@ impl Solver<'_, '_> {
             };
             let group = loop {
                 let group = members.first(width, self.budget)?;
-                if group.is_empty() || group.len() == originals && !reach.whole {
+                if group.is_empty() || group.len() == originals && !product_limit.whole {
                     return Ok(stuck);
                 } else if tried.insert(group.clone()) {
                     break group;
@@ -78,7 +78,7 @@ impl Solver<'_, '_> {
             };
             let (wiring, keep) = ((&self.circuit, &users), self.inferences.is_some());
             let compose = |budget: &mut Budget| Product::new(wiring, &group, keep, budget);
-            let product = match self.budget.within(reach.work, compose) {
+            let product = match self.budget.within(product_limit.work, compose) {
                 // A part can have more states than the whole, which leaves it less freedom.
                 Err(Exhausted::Work) => {
                     overflowed = true;

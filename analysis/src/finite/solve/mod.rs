@@ -16,16 +16,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
-pub use self::compose::{Composed, Reach};
+pub use self::compose::{Composed, ProductLimit};
 use self::knot::{Cutter, Knot};
 use self::needs::Needs;
 use super::Circuit;
-use crate::general::{Doubt, PartProof};
+use crate::general::{Doubt, NetworkProof};
 use crate::{Budget, EventSet, Exhausted, TermId};
 
 /// Asks the general rules whether a term is livelock-free with some events hidden.
-pub type Oracle<'a> =
-    dyn FnMut(TermId, &EventSet, &mut Budget) -> Result<Result<PartProof, Doubt>, Exhausted> + 'a;
+pub type Oracle<'a> = dyn FnMut(TermId, &EventSet, &mut Budget) -> Result<Result<NetworkProof, Doubt>, Exhausted>
+    + 'a;
 
 /// One step of a proof, about the component with the given index.
 #[derive(Clone, Debug)]
@@ -38,7 +38,7 @@ pub enum Inference {
     /// The last supposition has left a component idle that was supposed to move.
     Refute,
     /// The general rules show that it is idle.
-    Cite(usize, PartProof),
+    Cite(usize, NetworkProof),
     /// Each of these ports needs one that can come next to it.
     Neighbours {
         /// Whose ports they are.

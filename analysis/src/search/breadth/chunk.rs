@@ -7,7 +7,7 @@ use crate::search::machine::{Expander, Product, Scope, Store, Successors};
 use crate::{Budget, Exhausted};
 
 /// Stands for the number of a state that was not in the store.
-pub const STRANGER: u32 = u32::MAX;
+pub const UNSTORED: u32 = u32::MAX;
 
 /// What is known of one state, apart from its moves.
 #[derive(Clone, Copy, Debug)]
@@ -27,8 +27,8 @@ pub struct Chunk {
     pub moves: Successors,
     /// The number of the state that each move leads to, once it has been looked up.
     pub targets: Vec<u32>,
-    /// The hash of each [`STRANGER`] among those.
-    pub strangers: Vec<u64>,
+    /// The hash of each [`UNSTORED`] among those.
+    pub unstored: Vec<u64>,
     /// What the moves cost, or why they are not known.
     pub work: Result<u64, Exhausted>,
     summaries: Vec<Summary>,
@@ -42,7 +42,7 @@ impl Chunk {
             states: Vec::new(),
             moves: Successors::default(),
             targets: Vec::new(),
-            strangers: Vec::new(),
+            unstored: Vec::new(),
             work: Ok(0),
             summaries: Vec::new(),
             expander: Expander::new(scope),
@@ -70,9 +70,9 @@ impl Chunk {
     /// Finds out which of its moves lead to states of `store`. Most do.
     pub fn look_up(&mut self, store: &Store) {
         let count = self.summaries.last().map_or(0, |last| last.count);
-        self.targets.resize(count, STRANGER);
-        self.strangers.resize(count, 0);
-        let (words, hashes) = (&*self.moves.words, &mut *self.strangers);
+        self.targets.resize(count, UNSTORED);
+        self.unstored.resize(count, 0);
+        let (words, hashes) = (&*self.moves.words, &mut *self.unstored);
         let (targets, mut nth, mut kept) = (&mut *self.targets, 0, 0);
         while nth < count {
             hashes[nth] = store.hash(words, nth);
@@ -84,12 +84,12 @@ impl Chunk {
             hashes[kept] = hashes[nth];
             targets[nth] = match store.find_hashed(words, nth, hashes[nth]) {
                 Some(number) => number as u32,
-                None => STRANGER,
+                None => UNSTORED,
             };
-            kept += (targets[nth] == STRANGER) as usize;
+            kept += (targets[nth] == UNSTORED) as usize;
             nth += 1;
         }
-        self.strangers.truncate(kept);
+        self.unstored.truncate(kept);
     }
 
     /// Makes [`moves`](Self::moves) those of its `nth` state.

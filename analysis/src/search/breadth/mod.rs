@@ -10,10 +10,10 @@ mod divergence;
 mod layers;
 mod observer;
 
-use self::chunk::{Chunk, STRANGER, share_out};
+use self::chunk::{Chunk, UNSTORED, share_out};
 use self::divergence::Divergence;
 use self::layers::{Layers, Mark};
-pub use self::observer::{DROPPED, Observer, Sight};
+pub use self::observer::{DROPPED, Observation, Observer};
 use super::effort::{Effort, Found};
 use super::machine::{Hop, Lasso, Move, Product, Scope, Space};
 use crate::{Budget, Exhausted};
@@ -202,12 +202,14 @@ impl<'p, O: Observer> BreadthFirst<'p, O> {
             chunk.select(nth);
             let (number, moves) = (chunk.numbers[nth] as usize, &mut chunk.moves);
             let state = &chunk.states[nth * width..(nth + 1) * width];
-            let sight = self.observer.observe(state, moves, budget)?;
-            self.space.open |= moves.open || matches!(sight, Sight::Unknown);
-            match sight {
-                Sight::Found(finding) => return Ok(Some((number, finding))),
-                Sight::Follow => {}
-                Sight::Ignore | Sight::Unknown => self.layers.marks[number] = Mark::Ignored,
+            let observation = self.observer.observe(state, moves, budget)?;
+            self.space.open |= moves.open || matches!(observation, Observation::Unknown);
+            match observation {
+                Observation::Found(finding) => return Ok(Some((number, finding))),
+                Observation::Follow => {}
+                Observation::Ignore | Observation::Unknown => {
+                    self.layers.marks[number] = Mark::Ignored
+                }
             }
         }
         Ok(None)
@@ -216,8 +218,8 @@ impl<'p, O: Observer> BreadthFirst<'p, O> {
     /// Stores the states that those of a chunk lead to.
     fn store(&mut self, chunk: &mut Chunk, budget: &mut Budget) -> Result<(), Exhausted> {
         let Space { product, store, .. } = &mut self.space;
-        store.warm(&chunk.strangers);
-        let mut stranger = 0;
+        store.warm(&chunk.unstored);
+        let mut next_unstored = 0;
         for nth in 0..chunk.numbers.len() {
             chunk.select(nth);
             let (from, moves) = (chunk.numbers[nth], &chunk.moves);
@@ -233,10 +235,10 @@ impl<'p, O: Observer> BreadthFirst<'p, O> {
                 let (rule, known) = (moves.rules[next], chunk.targets[next]);
                 if is_followed && rule != DROPPED {
                     let to = match known {
-                        STRANGER => store.add_hashed(
+                        UNSTORED => store.add_hashed(
                             &moves.words,
                             next,
-                            chunk.strangers[stranger],
+                            chunk.unstored[next_unstored],
                             budget,
                         )?,
                         _ => known as usize,
@@ -249,7 +251,7 @@ impl<'p, O: Observer> BreadthFirst<'p, O> {
                         divergence.suspects.push(to as u32);
                     }
                 }
-                stranger += (known == STRANGER) as usize;
+                next_unstored += (known == UNSTORED) as usize;
                 next += 1;
             }
         }

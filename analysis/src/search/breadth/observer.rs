@@ -19,10 +19,10 @@ pub trait Observer {
         state: &[u64],
         moves: &mut Successors,
         budget: &mut Budget,
-    ) -> Result<Sight<Self::Finding>, Exhausted>;
+    ) -> Result<Observation<Self::Finding>, Exhausted>;
 }
 
-pub enum Sight<T> {
+pub enum Observation<T> {
     /// All is well so far.
     Follow,
     /// Nothing can be wrong from here on.

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cast::{Cast, Casting, ThreadId};
-use super::stage::{Cue, Phase, Stage, Stages};
+use super::effect::{Effect, ThreadId, ThreadTracker};
+use super::stage::{Control, Phase, Stage, Stages};
 use super::thread::Thread;
 use crate::search::machine::{Edge, Graph, Label};
 use crate::semantics::{Action, Key, Normaliser, Semantics, Silent, StateId};
@@ -24,8 +24,8 @@ pub struct Reader<'m> {
     pub unfolding: Unfolding,
     /// Whether a `chase` may need to know the order of a state's moves.
     pub orders_moves: bool,
-    /// If moves have casts. States are then folded.
-    pub casting: Option<Casting>,
+    /// If moves have effects. States are then folded.
+    pub tracker: Option<ThreadTracker>,
 }
 
 /// What becomes of a call that is unguarded.
@@ -48,8 +48,8 @@ impl Reader<'_> {
         state: StateId,
         budget: &mut Budget,
     ) -> Result<(StateId, Vec<(ThreadId, StateId)>), Exhausted> {
-        match &mut self.casting {
-            Some(casting) => casting.fold(&mut self.semantics, state, budget),
+        match &mut self.tracker {
+            Some(tracker) => tracker.fold(&mut self.semantics, state, budget),
             None => Ok((state, Vec::new())),
         }
     }
@@ -59,8 +59,8 @@ impl Reader<'_> {
         state: StateId,
         budget: &mut Budget,
     ) -> Result<Vec<(ThreadId, Thread)>, Exhausted> {
-        match &mut self.casting {
-            Some(casting) => casting.threads(&self.semantics, state, budget),
+        match &mut self.tracker {
+            Some(tracker) => tracker.threads(&self.semantics, state, budget),
             None => Ok(Vec::new()),
         }
     }
@@ -71,18 +71,18 @@ impl Reader<'_> {
         state: StateId,
         budget: &mut Budget,
     ) -> Result<Vec<(ThreadId, StateId)>, Exhausted> {
-        match (self.phase(state, budget)?, &mut self.casting) {
-            (Phase::Alone, Some(casting)) => casting.unfinished(&self.semantics, state, budget),
+        match (self.phase(state, budget)?, &mut self.tracker) {
+            (Phase::Alone, Some(tracker)) => tracker.unfinished(&self.semantics, state, budget),
             _ => Ok(Vec::new()),
         }
     }
 
-    pub fn cast(&self, port: &Port) -> &Cast {
-        let casting = self
-            .casting
+    pub fn effect(&self, port: &Port) -> &Effect {
+        let tracker = self
+            .tracker
             .as_ref()
             .expect("it is asked only for liveness");
-        &casting.casts.values[port.cast]
+        &tracker.effects.values[port.effect]
     }
 
     pub fn phase(&mut self, state: StateId, budget: &mut Budget) -> Result<Phase, Exhausted> {
@@ -94,9 +94,9 @@ impl Reader<'_> {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Port {
     pub label: Label,
-    pub cue: Option<Cue>,
-    /// Its number among the casts, or zero.
-    pub cast: usize,
+    pub control: Option<Control>,
+    /// Its number among the effects, or zero.
+    pub effect: usize,
 }
 
 /// A breadth-first exploration that can be taken up again.
@@ -191,8 +191,8 @@ impl Component {
                 budget.spend(TRANSITION_COST * (1 + stage.depth))?;
                 let port = Port {
                     label: Label::Wake,
-                    cue: Some(Cue::Wake(self.stages.number(stage))),
-                    cast: 0,
+                    control: Some(Control::Wake(self.stages.number(stage))),
+                    effect: 0,
                 };
                 let holding = stage.stand_in(&mut reader.semantics, from);
                 return Ok(vec![(self.edge(reader, port, holding, budget)?, 0)]);
@@ -224,20 +224,29 @@ impl Component {
             } else {
                 reader.semantics.follow(transition, budget)?
             };
-            let (cast, to) = match &mut reader.casting {
-                Some(casting) => casting.cast(&mut reader.semantics, [from, to], step, budget)?,
+            let (effect, to) = match &mut reader.tracker {
+                Some(tracker) => tracker.effect(&mut reader.semantics, [from, to], step, budget)?,
                 None => (0, to),
             };
-            let mut cue = None;
+            let mut control = None;
             if let Some((stage, ends)) = &held {
                 if ends.iter().any(|end| end.step == *step) {
-                    cue = Some(Cue::End(self.stages.number(*stage)));
+                    control = Some(Control::End(self.stages.number(*stage)));
                 } else if reader.phase(to, budget)? != Phase::Holding(*stage) {
-                    cue = Some(Cue::Abort(self.stages.number(*stage)));
+                    control = Some(Control::Abort(self.stages.number(*stage)));
                 }
             }
             edges.push((
-                self.edge(reader, Port { label, cue, cast }, to, budget)?,
+                self.edge(
+                    reader,
+                    Port {
+                        label,
+                        control,
+                        effect,
+                    },
+                    to,
+                    budget,
+                )?,
                 precedence,
             ));
         }

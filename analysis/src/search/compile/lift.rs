@@ -10,14 +10,14 @@ use crate::{Budget, Exhausted};
 
 /// A move that does not depend on the order of its rule's parties.
 #[derive(Clone)]
-struct Stride {
+struct Firing {
     rule: usize,
     /// Each party's component, and the state that it comes to.
     arrivals: Vec<(u32, u32)>,
 }
 
 pub struct Path {
-    strides: Vec<Stride>,
+    firings: Vec<Firing>,
     /// How many of them come before the loop.
     stem: usize,
     /// Whether it must end in a state with no silent move.
@@ -27,18 +27,18 @@ pub struct Path {
 impl Path {
     /// `numbers` gives each rule of `machine` the number that the merges know it by.
     pub fn new(machine: &Machine, numbers: &[usize], path: Lasso, rests: bool) -> Self {
-        let stride = |step: &Move| {
+        let firing = |step: &Move| {
             let components = machine.rules[step.rule]
                 .parties
                 .iter()
                 .map(|it| it.component);
-            Stride {
+            Firing {
                 rule: numbers[step.rule],
                 arrivals: components.zip(step.targets.iter().copied()).collect(),
             }
         };
         Self {
-            strides: path.stem.iter().chain(&path.cycle).map(stride).collect(),
+            firings: path.stem.iter().chain(&path.cycle).map(firing).collect(),
             stem: path.stem.len(),
             rests,
         }
@@ -60,12 +60,12 @@ impl Path {
             merge,
             hurries,
             state: 0,
-            strides: Vec::new(),
+            firings: Vec::new(),
         };
         for state in 0..merge.images.len() {
             lift.space.explore(state, budget)?;
         }
-        let (stem, cycle) = self.strides.split_at(self.stem);
+        let (stem, cycle) = self.firings.split_at(self.stem);
         lift.follow(stem, budget)?;
         if self.rests {
             lift.rest(budget)?;
@@ -73,25 +73,25 @@ impl Path {
         // A round of the loop may end in another of the merged states than it began in.
         let mut entries = FxHashMap::default();
         while !entries.contains_key(&lift.state) {
-            entries.insert(lift.state, lift.strides.len());
+            entries.insert(lift.state, lift.firings.len());
             lift.follow(cycle, budget)?;
         }
         Ok(Self {
             stem: entries[&lift.state],
-            strides: lift.strides,
+            firings: lift.firings,
             ..self
         })
     }
 
     /// The path, once it is one of `machine`.
     pub fn finish(self, machine: &Machine) -> Lasso {
-        let to_move = |Stride { rule, arrivals }: Stride| {
+        let to_move = |Firing { rule, arrivals }: Firing| {
             let arrivals = FxHashMap::from_iter(arrivals);
             let parties = machine.rules[rule].parties.iter();
             let targets = parties.map(|party| arrivals[&party.component]).collect();
             Move { rule, targets }
         };
-        let mut stem: Vec<_> = self.strides.into_iter().map(to_move).collect();
+        let mut stem: Vec<_> = self.firings.into_iter().map(to_move).collect();
         let cycle = stem.split_off(self.stem);
         Lasso { stem, cycle }
     }
@@ -104,22 +104,22 @@ struct Lift<'a> {
     merge: &'a Merge,
     hurries: bool,
     state: usize,
-    strides: Vec<Stride>,
+    firings: Vec<Firing>,
 }
 
 impl Lift<'_> {
-    fn follow(&mut self, strides: &[Stride], budget: &mut Budget) -> Result<(), Exhausted> {
+    fn follow(&mut self, firings: &[Firing], budget: &mut Budget) -> Result<(), Exhausted> {
         let (merge, piece) = (self.merge, self.members[0]);
-        for stride in strides {
-            budget.spend(8 + stride.arrivals.len())?;
+        for firing in firings {
+            budget.spend(8 + firing.arrivals.len())?;
             if self.hurries {
                 self.rest(budget)?;
             }
-            let Some(&(_, target)) = stride.arrivals.iter().find(|it| it.0 == piece) else {
-                self.strides.push(stride.clone());
+            let Some(&(_, target)) = firing.arrivals.iter().find(|it| it.0 == piece) else {
+                self.firings.push(firing.clone());
                 continue;
             };
-            let (port, here) = (merge.ports[&stride.rule], merge.images[self.state]);
+            let (port, here) = (merge.ports[&firing.rule], merge.images[self.state]);
             let leads = |hop: Hop, port, to| {
                 merge.images[hop.state] == to && origin(merge, hop, port).is_some()
             };
@@ -129,7 +129,7 @@ impl Lift<'_> {
             for &hop in &hops[..hops.len() - 1] {
                 self.take(hop, TAU, Vec::new());
             }
-            let others = stride.arrivals.iter().copied().filter(|it| it.0 != piece);
+            let others = firing.arrivals.iter().copied().filter(|it| it.0 != piece);
             self.take(hops[hops.len() - 1], port, others.collect());
         }
         Ok(())
@@ -149,7 +149,7 @@ impl Lift<'_> {
         Ok(())
     }
 
-    /// Adds a stride in which the inside takes `hop` as `port`, and others come to `arrivals`.
+    /// Adds a firing in which the inside takes `hop` as `port`, and others come to `arrivals`.
     fn take(&mut self, hop: Hop, port: u32, mut arrivals: Vec<(u32, u32)>) {
         let state = self.space.store.state(hop.state);
         for party in &self.merge.inside.rules[hop.rule].parties {
@@ -157,7 +157,7 @@ impl Lift<'_> {
             arrivals.push((self.members[party.component as usize], target as u32));
         }
         let rule = origin(self.merge, hop, port).expect("the hop was picked for its port");
-        self.strides.push(Stride { rule, arrivals });
+        self.firings.push(Firing { rule, arrivals });
         self.state = hop.state;
     }
 }

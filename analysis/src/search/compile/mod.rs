@@ -5,12 +5,12 @@
 //! component starts is cut up in turn (`stage`). Last, the parts that a script marks are minimised
 //! (`compression`).
 //!
-//! For liveness, each move also gets a `cast`: what it does to each `thread` and `family`.
+//! For liveness, each move also gets an `effect`: what it does to each `thread` and `family`.
 
-mod cast;
 mod component;
 #[cfg(feature = "compression")]
 mod compression;
+mod effect;
 mod family;
 #[cfg(feature = "compression")]
 mod lift;
@@ -19,10 +19,10 @@ mod system;
 mod thread;
 mod wiring;
 
-pub use self::cast::{Cast, Casting, Demand, Fairness, Mover, ThreadId};
 pub use self::component::{Component, Reader, Unfolding};
 #[cfg(feature = "compression")]
 use self::compression::Compression;
+pub use self::effect::{Demand, Effect, Fairness, Mover, ThreadId, ThreadTracker};
 pub use self::family::Families;
 pub use self::system::{Cut, System};
 use super::machine::{Lasso, Machine};

@@ -17,7 +17,7 @@ pub struct Stage {
 
 /// What a move of a component means for the stage with this number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Cue {
+pub enum Control {
     Wake(usize),
     /// The move needs the stage to end.
     End(usize),
@@ -150,13 +150,13 @@ pub fn is_static(term: &Term) -> bool {
 pub const DORMANT: u32 = 0;
 
 /// The ports that wake and abort a component of a stage, which has `own` ports of its own.
-pub fn cue_ports(own: usize) -> [u32; 2] {
+pub fn control_ports(own: usize) -> [u32; 2] {
     [own as u32, own as u32 + 1]
 }
 
 /// `graph` as a component of a stage. It falls dormant again on the ports that `ends` marks.
 pub fn dormant(graph: &Graph, ends: &[bool]) -> Graph {
-    let [wake, abort] = cue_ports(ends.len());
+    let [wake, abort] = control_ports(ends.len());
     let edge = |port, target| Edge { port, target };
     let mut staged = Graph::default();
     staged.push(vec![edge(wake, DORMANT + 1), edge(abort, DORMANT)]);

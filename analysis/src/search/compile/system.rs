@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::cast::{Cast, Casting, ThreadId};
 use super::component::{Component, Port, Reader, Unfolding};
-use super::stage::{Cue, DORMANT, Stages, cue_ports, dormant, is_static};
+use super::effect::{Effect, ThreadId, ThreadTracker};
+use super::stage::{Control, DORMANT, Stages, control_ports, dormant, is_static};
 use super::wiring::Wiring;
 use crate::search::machine::{Graph, Group, Label, Machine, Party, Rule};
 use crate::semantics::{Normaliser, Semantics, StateId};
@@ -74,12 +74,12 @@ impl<'m> System<'m> {
         process: TermId,
         cut: Cut,
         unfolding: Unfolding,
-        casting: Option<Casting>,
+        tracker: Option<ThreadTracker>,
         budget: &mut Budget,
     ) -> Result<Self, Exhausted> {
         let recursion = model.recursion(Term::operands);
         // A normal form would lose the positions of threads.
-        let normaliser = match casting {
+        let normaliser = match tracker {
             Some(_) => Normaliser::inactive(),
             None => Normaliser::new(model, &recursion, process),
         };
@@ -97,7 +97,7 @@ impl<'m> System<'m> {
                 stages,
                 unfolding,
                 orders_moves,
-                casting,
+                tracker,
             },
             process,
             components: Vec::new(),
@@ -149,15 +149,15 @@ impl<'m> System<'m> {
         Ok((Machine { graphs, rules }, groups))
     }
 
-    /// The cast of the move that `party` makes, unless it is only woken or aborted.
-    pub fn cast(&self, party: Party) -> Option<&Cast> {
+    /// The effect of the move that `party` makes, unless it is only woken or aborted.
+    pub fn effect(&self, party: Party) -> Option<&Effect> {
         let component = &self.components[self.leaves[party.component as usize].component];
         let port = component.ports.values.get(party.port as usize)?;
-        Some(self.reader.cast(port))
+        Some(self.reader.effect(port))
     }
 
     pub fn is_aborted(&self, party: Party) -> bool {
-        party == self.cued(party.component as usize)[1]
+        party == self.controlled(party.component as usize)[1]
     }
 
     /// Whether it starts a `Pool`, of which its machine has only a sample.
@@ -176,7 +176,7 @@ impl<'m> System<'m> {
         let (model, term) = (self.reader.semantics.model(), self.resolve(term));
         let families = self
             .reader
-            .casting
+            .tracker
             .as_ref()
             .and_then(|it| it.families.as_ref());
         let node = if is_static(model.term(term)) && !families.is_some_and(|it| it.is_spawner(term))
@@ -311,18 +311,18 @@ impl<'m> System<'m> {
                     .collect::<Vec<_>>(),
             );
         }
-        for (port, Port { label, cue, .. }) in
+        for (port, Port { label, control, .. }) in
             self.components[*component].ports.values.iter().enumerate()
         {
-            let ways = match *cue {
+            let ways = match *control {
                 None => &[Vec::new()][..],
-                Some(Cue::End(stage)) => &endings[stage],
-                Some(Cue::Wake(stage)) => &[stages[stage]
+                Some(Control::End(stage)) => &endings[stage],
+                Some(Control::Wake(stage)) => &[stages[stage]
                     .1
                     .clone()
-                    .map(|member| self.cued(member)[0])
+                    .map(|member| self.controlled(member)[0])
                     .collect()],
-                Some(Cue::Abort(stage)) => &[self.aborted(stages[stage].1.clone())],
+                Some(Control::Abort(stage)) => &[self.aborted(stages[stage].1.clone())],
             };
             for others in ways {
                 budget.spend(16 + 4 * others.len())?;
@@ -336,13 +336,13 @@ impl<'m> System<'m> {
     }
 
     /// The shares of `leaf` in its being woken and aborted.
-    fn cued(&self, leaf: usize) -> [Party; 2] {
+    fn controlled(&self, leaf: usize) -> [Party; 2] {
         let own = self.components[self.leaves[leaf].component]
             .ports
             .values
             .len();
         let component = leaf as u32;
-        cue_ports(own).map(|port| Party { component, port })
+        control_ports(own).map(|port| Party { component, port })
     }
 
     /// The parties to the abort of a stage with these `members`, and of every stage within it.
@@ -350,7 +350,7 @@ impl<'m> System<'m> {
         let (mut parties, mut pending) = (Vec::new(), vec![members]);
         while let Some(members) = pending.pop() {
             for member in members {
-                parties.push(self.cued(member)[1]);
+                parties.push(self.controlled(member)[1]);
                 pending.extend(
                     self.leaves[member]
                         .stages

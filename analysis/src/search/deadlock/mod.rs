@@ -10,7 +10,7 @@ mod tests;
 use self::compose::Composition;
 use self::greedy::Greedy;
 use self::shortcut::shortcut;
-use super::breadth::{Arrival, BreadthFirst, Length, Observer, Sight};
+use super::breadth::{Arrival, BreadthFirst, Length, Observation, Observer};
 use super::effort::{Effort, Found};
 use super::machine::{Move, Product, Scope, Successors};
 use crate::{Budget, Exhausted};
@@ -90,11 +90,11 @@ impl Observer for Stuck {
         _: &[u64],
         moves: &mut Successors,
         _: &mut Budget,
-    ) -> Result<Sight<()>, Exhausted> {
+    ) -> Result<Observation<()>, Exhausted> {
         Ok(if moves.is_stuck() {
-            Sight::Found(())
+            Observation::Found(())
         } else {
-            Sight::Follow
+            Observation::Follow
         })
     }
 }

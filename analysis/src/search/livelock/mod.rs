@@ -1,7 +1,7 @@
 //! Shares work out between a search of every state and searches that follow one component.
 
-mod compass;
 mod cycle;
+mod heuristic;
 mod spiral;
 
 use rustc_hash::FxHashSet;

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashSet;
 
-use super::compass::Compass;
+use super::heuristic::Heuristic;
 use crate::search::witness::can_repeat;
 use crate::semantics::{Semantics, Step, Transition};
 use crate::{Budget, Ending, Exhausted, Run, TermId};
@@ -10,7 +10,7 @@ use crate::{Budget, Ending, Exhausted, Run, TermId};
 /// The longest round that is looked for.
 const LONGEST_ROUND: usize = 64;
 
-/// One walk in this many follows the compass.
+/// One walk in this many follows the heuristic.
 const STEERED_EVERY: usize = 3;
 
 /// A fixed sequence of scattered walks.
@@ -18,7 +18,7 @@ const STEERED_EVERY: usize = 3;
 pub struct Walker<'a> {
     suspects: &'a FxHashSet<TermId>,
     /// The first search makes it, if there are suspects.
-    compass: Option<Compass>,
+    heuristic: Option<Heuristic>,
     walks: usize,
     draws: u64,
 }
@@ -27,7 +27,7 @@ impl<'a> Walker<'a> {
     pub fn new(suspects: &'a FxHashSet<TermId>) -> Self {
         Self {
             suspects,
-            compass: None,
+            heuristic: None,
             walks: 0,
             draws: 0,
         }
@@ -40,8 +40,8 @@ impl<'a> Walker<'a> {
         process: TermId,
         budget: &mut Budget,
     ) -> Result<Run, Exhausted> {
-        if self.compass.is_none() && !self.suspects.is_empty() {
-            self.compass = Some(Compass::new(semantics.model(), self.suspects));
+        if self.heuristic.is_none() && !self.suspects.is_empty() {
+            self.heuristic = Some(Heuristic::new(semantics.model(), self.suspects));
         }
         loop {
             // Most walks are short, so that the run that is shown is too.
@@ -63,21 +63,21 @@ impl<'a> Walker<'a> {
         let (mut steps, mut path) = (Vec::new(), vec![semantics.start(process, budget)?]);
         let (model, mut quiet) = (semantics.model(), 0);
         let is_steered = self.walks.is_multiple_of(STEERED_EVERY);
-        if let Some(compass) = self.compass.as_mut().filter(|_| is_steered) {
-            length += LONGEST_ROUND.min(compass.start(process).saturating_mul(2));
+        if let Some(heuristic) = self.heuristic.as_mut().filter(|_| is_steered) {
+            length += LONGEST_ROUND.min(heuristic.start(process).saturating_mul(2));
         }
         while steps.len() < length {
             let mut transitions = semantics.transitions(path[steps.len()], budget)?;
             budget.spend(32 + 8 * transitions.len())?;
             let obeys = is_steered && self.draw(16) > 0;
-            if let Some(compass) = self.compass.as_ref().filter(|_| obeys) {
-                compass.keep_best(model, &mut transitions);
+            if let Some(heuristic) = self.heuristic.as_ref().filter(|_| obeys) {
+                heuristic.keep_best(model, &mut transitions);
             }
             let Some(transition) = self.pick(transitions) else {
                 break;
             };
-            if let Some(compass) = self.compass.as_mut().filter(|_| is_steered) {
-                compass.note(model, &transition.step);
+            if let Some(heuristic) = self.heuristic.as_mut().filter(|_| is_steered) {
+                heuristic.note(model, &transition.step);
             }
             path.push(semantics.follow(&transition, budget)?);
             quiet = if transition.step.is_silent() {

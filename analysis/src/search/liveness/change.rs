@@ -4,7 +4,7 @@
 use std::ops::Range;
 
 use super::classes::{Class, Classes, Copies, Family, bit, label_of};
-use crate::search::compile::{Cast, Demand, Fairness, System, ThreadId};
+use crate::search::compile::{Demand, Effect, Fairness, System, ThreadId};
 use crate::search::machine::{Label, Machine, Rule};
 use crate::{Budget, Exhausted};
 
@@ -19,11 +19,11 @@ pub struct Change {
     pub dropped: Vec<ThreadKey>,
     /// The leaves whose threads are all dropped.
     pub aborted: Vec<usize>,
-    /// The copies that move, among [`Copies::strides`], and the classes that they leave and reach.
-    pub strides: Vec<usize>,
+    /// The copies that move, among [`Copies::copy_moves`], and the classes that they leave and reach.
+    pub copy_moves: Vec<usize>,
     pub sources: Classes,
     pub targets: Classes,
-    /// The strides by which all copies of a family take part, and the classes that have none.
+    /// The copy moves by which all copies of a family take part, and the classes that have none.
     pub tests: Vec<usize>,
     pub barred: Classes,
     /// The classes of the families that it ends.
@@ -55,8 +55,10 @@ impl Changes {
         budget: &mut Budget,
     ) -> Result<Option<Self>, Exhausted> {
         let mut all = Vec::new();
-        for (index, stride) in copies.strides.iter().enumerate() {
-            all.extend((stride.label.is_silent()).then(|| Change::default().with(index, copies)));
+        for (index, copy_move) in copies.copy_moves.iter().enumerate() {
+            all.extend(
+                (copy_move.label.is_silent()).then(|| Change::default().with(index, copies)),
+            );
         }
         let (alone, mut of_rule) = (0..all.len(), Vec::new());
         for rule in std::mem::take(&mut machine.rules) {
@@ -80,32 +82,32 @@ impl Changes {
 impl Change {
     /// The same, with one more copy that moves.
     fn with(mut self, index: usize, copies: &Copies) -> Self {
-        let stride = &copies.strides[index];
-        self.strides.push(index);
-        self.sources |= bit(stride.from);
-        self.targets |= bit(stride.to);
-        self.note(&stride.cast);
+        let copy_move = &copies.copy_moves[index];
+        self.copy_moves.push(index);
+        self.sources |= bit(copy_move.from);
+        self.targets |= bit(copy_move.to);
+        self.note(&copy_move.effect);
         self
     }
 
-    fn note(&mut self, cast: &Cast) {
-        self.closes_port |= cast.closes_port;
-        self.fails |= cast.fails;
-        if cast.fairness != Fairness::Threads {
-            self.fairness = cast.fairness;
+    fn note(&mut self, effect: &Effect) {
+        self.closes_port |= effect.closes_port;
+        self.fails |= effect.fails;
+        if effect.fairness != Fairness::Threads {
+            self.fairness = effect.fairness;
         }
     }
 
     /// Makes all copies of `family` take part. Says whether that leaves each as it is.
     fn test(&mut self, family: &Family, label: &Label, copies: &Copies) -> bool {
         let mut able = 0;
-        for index in family.strides.clone() {
-            let stride = &copies.strides[index];
-            if stride.label == *label {
-                if stride.from != stride.to {
+        for index in family.copy_moves.clone() {
+            let copy_move = &copies.copy_moves[index];
+            if copy_move.label == *label {
+                if copy_move.from != copy_move.to {
                     return false;
                 }
-                able |= bit(stride.from);
+                able |= bit(copy_move.from);
                 self.tests.push(index);
             }
         }
@@ -130,31 +132,32 @@ fn ways(
         budget.spend(16)?;
         let leaf = party.component as usize;
         let families = copies.families.iter().filter(|it| it.key.0 == leaf);
-        let Some(cast) = system.cast(party) else {
+        let Some(effect) = system.effect(party) else {
             if system.is_aborted(party) {
                 change.aborted.push(leaf);
                 families.for_each(|family| change.cleared |= family.all);
             }
             continue;
         };
-        change.note(cast);
-        change.is_pool |= cast.is_pool;
+        change.note(effect);
+        change.is_pool |= effect.is_pool;
         (change.movers).extend(
-            cast.movers
+            effect
+                .movers
                 .iter()
                 .map(|it| ((leaf, it.thread), it.gives_up)),
         );
-        (change.dropped).extend(cast.dropped.iter().map(|&thread| (leaf, thread)));
+        (change.dropped).extend(effect.dropped.iter().map(|&thread| (leaf, thread)));
         let family = |thread| copies.family((leaf, thread));
-        for family in cast.dropped.iter().filter_map(|&thread| family(thread)) {
+        for family in effect.dropped.iter().filter_map(|&thread| family(thread)) {
             change.cleared |= family.all;
         }
-        for &(thread, state) in &cast.spawns {
+        for &(thread, state) in &effect.spawns {
             let class = family(thread).and_then(|family| family.class(state));
             change.spawns.extend(class);
             change.spawned |= class.map_or(0, bit);
         }
-        for &(thread, demand) in &cast.demands {
+        for &(thread, demand) in &effect.demands {
             match (family(thread), demand) {
                 (Some(family), Demand::One(event)) => wanted.push((family, Label::Event(event))),
                 (Some(family), Demand::All(action))
@@ -162,7 +165,7 @@ fn ways(
                 _ => return Ok(None),
             }
         }
-        if cast.is_vague {
+        if effect.is_vague {
             return Ok(None);
         }
     }
@@ -172,10 +175,11 @@ fn ways(
     }
     let mut ways = vec![change];
     for (family, label) in wanted {
-        budget.spend(4 * ways.len() * family.strides.len())?;
-        let strides = (family.strides.clone()).filter(|&it| copies.strides[it].label == label);
+        budget.spend(4 * ways.len() * family.copy_moves.len())?;
+        let copy_moves =
+            (family.copy_moves.clone()).filter(|&it| copies.copy_moves[it].label == label);
         let joined = |index| ways.iter().map(move |way| way.clone().with(index, copies));
-        ways = strides.flat_map(joined).collect();
+        ways = copy_moves.flat_map(joined).collect();
     }
     Ok(Some(ways))
 }

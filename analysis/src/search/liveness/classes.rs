@@ -4,7 +4,9 @@ use std::ops::Range;
 
 use rustc_hash::FxHashMap;
 
-use crate::search::compile::{Cast, Component, Demand, Fairness, Mover, Reader, System, ThreadId};
+use crate::search::compile::{
+    Component, Demand, Effect, Fairness, Mover, Reader, System, ThreadId,
+};
 use crate::search::machine::{Edge, Graph, Label, Machine, Preserve, TAU, minimise};
 use crate::semantics::{Action, StateId};
 use crate::{Budget, Event, Exhausted};
@@ -29,14 +31,14 @@ pub type FamilyKey = (usize, ThreadId);
 
 /// A move of a copy from one class to another.
 #[derive(Debug)]
-pub struct Stride {
+pub struct CopyMove {
     pub family: usize,
     pub from: Class,
     pub to: Class,
     /// In the family's [graph](Family::graph).
     pub port: u32,
     pub label: Label,
-    pub cast: Cast,
+    pub effect: Effect,
 }
 
 pub struct Family {
@@ -48,8 +50,8 @@ pub struct Family {
     /// The class of each state.
     pub classes: Vec<Class>,
     pub all: Classes,
-    /// Its part of [`Copies::strides`].
-    pub strides: Range<usize>,
+    /// Its part of [`Copies::copy_moves`].
+    pub copy_moves: Range<usize>,
     /// For each thread of a copy, the classes in which it has not ended and may have to wait.
     pub waits: FxHashMap<ThreadId, Classes>,
 }
@@ -64,7 +66,7 @@ pub struct Interest<'a> {
 #[derive(Default)]
 pub struct Copies {
     pub families: Vec<Family>,
-    pub strides: Vec<Stride>,
+    pub copy_moves: Vec<CopyMove>,
     /// The classes that can end.
     pub finished: Classes,
     /// Those in which a copy can go on for ever by itself.
@@ -99,20 +101,21 @@ impl Copies {
                 component.include(reader, start, budget)?;
             }
             component.extend(reader, u64::MAX, budget)?;
-            let is_plain = |port| reader.cast(port).spawns.is_empty();
+            let is_plain = |port| reader.effect(port).spawns.is_empty();
             if !component.ports.values.iter().all(is_plain) || !component.stages.values.is_empty() {
                 return Ok(None);
             }
-            let is_private = |label: &Label, cast: &Cast| match label {
-                _ if cast.movers != [ALONE] || !cast.dropped.is_empty() => false,
+            let is_private = |label: &Label, effect: &Effect| match label {
+                _ if effect.movers != [ALONE] || !effect.dropped.is_empty() => false,
                 Label::Event(event) => private.contains(event),
                 Label::Again(_) => !interest.sees_loops,
                 _ => {
-                    label.is_silent() && !(interest.sees_loops && cast.fairness == Fairness::Leave)
+                    label.is_silent()
+                        && !(interest.sees_loops && effect.fairness == Fairness::Leave)
                 }
             };
             let ports = component.ports.values.iter();
-            let private = Vec::from_iter(ports.map(|it| is_private(&it.label, reader.cast(it))));
+            let private = Vec::from_iter(ports.map(|it| is_private(&it.label, reader.effect(it))));
             if !copies.add(key, component, &private, reader, budget)? {
                 return Ok(None);
             }
@@ -131,7 +134,7 @@ impl Copies {
     ) -> Result<bool, Exhausted> {
         let graph = observed(&component, private, reader, budget)?;
         let (quotient, images) = minimise(&graph, Preserve::Everything, budget)?;
-        let (first, first_stride) = (self.count, self.strides.len());
+        let (first, first_move) = (self.count, self.copy_moves.len());
         self.count += quotient.states;
         if self.count > MOST_CLASSES {
             return Ok(false);
@@ -140,11 +143,11 @@ impl Copies {
         for state in 0..quotient.states {
             for &Edge { port, target } in quotient.edges(state) {
                 let (from, to) = (class(state), class(target as usize));
-                let (label, cast) = match (port as usize).checked_sub(1) {
+                let (label, effect) = match (port as usize).checked_sub(1) {
                     None => (Label::Tau, alone()),
                     Some(own) if own < private.len() => {
                         let own = &component.ports.values[own];
-                        (own.label.clone(), reader.cast(own).clone())
+                        (own.label.clone(), reader.effect(own).clone())
                     }
                     Some(mark) => {
                         *waits
@@ -155,13 +158,13 @@ impl Copies {
                 };
                 self.finished |= Classes::from(label == Label::End) << from;
                 self.spinning |= Classes::from(port == TAU && from == to) << from;
-                self.strides.push(Stride {
+                self.copy_moves.push(CopyMove {
                     family: self.families.len(),
                     from,
                     to,
                     port,
                     label,
-                    cast,
+                    effect,
                 });
             }
         }
@@ -171,7 +174,7 @@ impl Copies {
             graph,
             classes: images.iter().map(|&image| class(image as usize)).collect(),
             all: (0..quotient.states).fold(0, |all, state| all | bit(class(state))),
-            strides: first_stride..self.strides.len(),
+            copy_moves: first_move..self.copy_moves.len(),
             waits,
         });
         Ok(true)
@@ -203,10 +206,10 @@ const ALONE: Mover = Mover {
     gives_up: false,
 };
 
-fn alone() -> Cast {
-    Cast {
+fn alone() -> Effect {
+    Effect {
         movers: vec![ALONE],
-        ..Cast::default()
+        ..Effect::default()
     }
 }
 
@@ -224,7 +227,7 @@ fn starts(system: &System) -> Vec<(FamilyKey, Vec<StateId>)> {
     let mut all = Vec::new();
     for (index, leaf) in system.leaves.iter().enumerate() {
         let ports = &system.components[leaf.component].ports.values;
-        let spawns = ports.iter().flat_map(|it| &system.reader.cast(it).spawns);
+        let spawns = ports.iter().flat_map(|it| &system.reader.effect(it).spawns);
         all.extend((spawns.chain(&leaf.members)).map(|&(family, state)| ((index, family), state)));
     }
     all.sort_unstable();
@@ -247,7 +250,7 @@ fn private_events(
     let demand = |port: u32| {
         let mut demands = system
             .reader
-            .cast(ports.values.get(port as usize)?)
+            .effect(ports.values.get(port as usize)?)
             .demands
             .iter();
         demands.find(|it| it.0 == family).map(|it| it.1)
@@ -260,11 +263,12 @@ fn private_events(
             .iter()
             .filter(|it| it.component as usize == leaf)
         {
-            if let (Some(Demand::One(event)), Some(cast)) = (demand(party.port), system.cast(party))
+            if let (Some(Demand::One(event)), Some(effect)) =
+                (demand(party.port), system.effect(party))
             {
                 *is_private.entry(event).or_insert(true) &= rule.parties.len() == 1
-                    && cast.movers.is_empty()
-                    && cast.demands.len() == 1
+                    && effect.movers.is_empty()
+                    && effect.demands.len() == 1
                     && !(interest.is_watched)(&rule.label);
             }
         }

@@ -16,7 +16,7 @@ use crate::{Budget, Exhausted};
 pub const ENDED: u32 = u32::MAX;
 
 /// What a graph is made from.
-pub struct Ground<'p> {
+pub struct Exploration<'p> {
     pub space: Space<'p>,
     pub copies: &'p Copies,
     pub changes: &'p Changes,
@@ -73,11 +73,11 @@ pub struct Graph {
 
 impl Graph {
     pub fn new(
-        ground: &mut Ground,
+        exploration: &mut Exploration,
         extent: Extent,
         effort: &mut Effort,
     ) -> Result<Self, Exhausted> {
-        let changes = &ground.changes.all;
+        let changes = &exploration.changes.all;
         let mut uncounted = match extent {
             Extent::Every(_) => {
                 (changes.iter().filter(|it| it.is_pool)).fold(0, |all, it| all | it.spawned)
@@ -88,7 +88,10 @@ impl Graph {
             // What a copy can become by itself, any number can.
             let spreads =
                 |it: &&Change| it.sources & uncounted != 0 && it.targets & !uncounted != 0;
-            if let Some(change) = changes[ground.changes.alone.clone()].iter().find(spreads) {
+            if let Some(change) = changes[exploration.changes.alone.clone()]
+                .iter()
+                .find(spreads)
+            {
                 uncounted |= change.targets;
                 continue;
             }
@@ -100,7 +103,7 @@ impl Graph {
                 outcomes: FxHashMap::default(),
                 extent,
             };
-            let crowded = graph.fill(ground, effort.budget);
+            let crowded = graph.fill(exploration, effort.budget);
             effort.meet(graph.nodes.len());
             match crowded? {
                 0 => return Ok(graph),
@@ -131,9 +134,13 @@ impl Graph {
     }
 
     /// Lists nodes until there are no more, or until some counted classes hold too many copies.
-    fn fill(&mut self, ground: &mut Ground, budget: &mut Budget) -> Result<Classes, Exhausted> {
+    fn fill(
+        &mut self,
+        exploration: &mut Exploration,
+        budget: &mut Budget,
+    ) -> Result<Classes, Exhausted> {
         let (counted, others): (Vec<_>, Vec<_>) =
-            (ground.first.iter()).partition(|&&class| bit(class) & self.uncounted == 0);
+            (exploration.first.iter()).partition(|&&class| bit(class) & self.uncounted == 0);
         let census = self.censuses.number(counted) as u32;
         self.node(0, census, Link { to: 0, change: 0 });
         self.nodes[0].possible = union(&others);
@@ -147,10 +154,10 @@ impl Graph {
             let mut next = 0;
             while next < self.nodes.len() && budget.spent() < until {
                 if self.nodes[next].listed != Some(self.nodes[next].possible) {
-                    if let crowded @ 1.. = self.list(next, ground, budget)? {
+                    if let crowded @ 1.. = self.list(next, exploration, budget)? {
                         return Ok(crowded);
                     }
-                    self.spread(next, &ground.changes.all, budget)?;
+                    self.spread(next, &exploration.changes.all, budget)?;
                     is_settled = false;
                 }
                 next += 1;
@@ -163,7 +170,7 @@ impl Graph {
     fn list(
         &mut self,
         number: usize,
-        ground: &mut Ground,
+        exploration: &mut Exploration,
         budget: &mut Budget,
     ) -> Result<Classes, Exhausted> {
         let node = &mut self.nodes[number];
@@ -174,13 +181,13 @@ impl Graph {
         if state == ENDED {
             return Ok(0);
         }
-        ground.read(state as usize, budget)?;
+        exploration.read(state as usize, budget)?;
         let Changes {
             all,
             of_rule,
             alone,
-        } = ground.changes;
-        let hops = ground.hops[state as usize].iter().flatten();
+        } = exploration.changes;
+        let hops = exploration.hops[state as usize].iter().flatten();
         let ways = hops.map(|hop| (of_rule[hop.rule].clone(), hop.state as u32));
         for (indices, state) in ways.chain([(alone.clone(), state)]) {
             budget.spend(2 + indices.len())?;
@@ -195,7 +202,7 @@ impl Graph {
                 budget.spend(24)?;
                 let is_sample = matches!(self.extent, Extent::Sample { .. });
                 self.nodes[number].is_open |= is_sample && change.is_pool;
-                match self.outcome(census, index, change, ground.copies) {
+                match self.outcome(census, index, change, exploration.copies) {
                     Ok(census) => {
                         let change = index as u32;
                         let to = self.node(
@@ -257,11 +264,11 @@ impl Graph {
             .entry((census, index as u32))
             .or_insert_with(|| {
                 let mut after = self.censuses.values[census as usize].clone();
-                for stride in change.strides.iter().map(|&it| &copies.strides[it]) {
-                    if let Some(at) = after.iter().position(|&class| class == stride.from) {
+                for copy_move in change.copy_moves.iter().map(|&it| &copies.copy_moves[it]) {
+                    if let Some(at) = after.iter().position(|&class| class == copy_move.from) {
                         after.remove(at);
                     }
-                    after.push(stride.to);
+                    after.push(copy_move.to);
                 }
                 after.retain(|&class| bit(class) & change.cleared == 0);
                 after.extend(&change.spawns);
@@ -305,7 +312,7 @@ impl Graph {
     }
 }
 
-impl Ground<'_> {
+impl Exploration<'_> {
     fn read(&mut self, state: usize, budget: &mut Budget) -> Result<(), Exhausted> {
         self.hops.resize(self.space.store.len(), None);
         if self.hops[state].is_none() {

@@ -1,10 +1,10 @@
 //! What each property makes of a graph of every number of copies, and of a sample.
 
 use super::classes::Classes;
+use super::context::Context;
 use super::graph::{ENDED, Graph, Node};
 use super::reach::Reacher;
-use super::response::{Debts, Unanswered};
-use super::scene::Scene;
+use super::response::{Obligations, Unanswered};
 use super::stuck::{self, Stuck, Who};
 use super::trace::Tracer;
 use crate::search::effort::Found;
@@ -12,29 +12,32 @@ use crate::{Budget, Ending, Exhausted, Property, Run};
 
 /// Whether `property` holds of every real state that a node of `every` stands for.
 pub fn is_free(
-    scene: &Scene,
+    context: &Context,
     property: Property,
     every: &Graph,
     budget: &mut Budget,
 ) -> Result<bool, Exhausted> {
     match property {
-        Property::NeverStuck => stuck::is_free(scene, &reacher(scene, every, budget)?, budget),
+        Property::NeverStuck => stuck::is_free(context, &reacher(context, every, budget)?, budget),
         Property::Responds { request, reply } => {
-            let sets = [request, reply].map(|set| scene.model.set(set));
-            Ok(Debts::new(scene, every, sets, budget)?
+            let sets = [request, reply].map(|set| context.model.set(set));
+            Ok(Obligations::new(context, every, sets, budget)?
                 .fair_knot(budget)?
                 .is_none())
         }
         _ => {
             budget.spend(every.nodes.iter().map(|node| 2 * node.links.len()).sum())?;
-            Ok(every.nodes.iter().all(|node| can_move(scene, every, node)))
+            Ok(every
+                .nodes
+                .iter()
+                .all(|node| can_move(context, every, node)))
         }
     }
 }
 
 /// Whether a node has a move, whichever of its possible copies there are.
-fn can_move(scene: &Scene, graph: &Graph, node: &Node) -> bool {
-    let changes = (node.links.iter()).map(|link| &scene.changes.all[link.change as usize]);
+fn can_move(context: &Context, graph: &Graph, node: &Node) -> bool {
+    let changes = (node.links.iter()).map(|link| &context.changes.all[link.change as usize]);
     let needs = changes.map(|change| (change.sources & graph.uncounted, change.barred));
     let moves_if_there = |&(needs, barred): &(Classes, _)| needs.is_power_of_two() && barred == 0;
     let mobile = needs
@@ -53,9 +56,9 @@ pub fn refute(
     every: Option<&Graph>,
     budget: &mut Budget,
 ) -> Result<Found<Run>, Exhausted> {
-    let (scene, sample) = (tracer.scene, tracer.sample);
+    let (context, sample) = (tracer.context, tracer.sample);
     let ending = if property == Property::DeadlockFree {
-        let is_stuck = |node: &Node| !node.is_open && !can_move(scene, sample, node);
+        let is_stuck = |node: &Node| !node.is_open && !can_move(context, sample, node);
         let Some(node) = sample.nodes.iter().position(is_stuck) else {
             return Ok(Found::Nothing);
         };
@@ -63,18 +66,18 @@ pub fn refute(
         tracer.rest()?;
         arrives.then_some(Ending::Deadlock(tracer.witness.waiting()?))
     } else {
-        let every = every.map(|it| reacher(scene, it, budget)).transpose()?;
-        let (within, every) = (reacher(scene, sample, budget)?, every.as_ref());
+        let every = every.map(|it| reacher(context, it, budget)).transpose()?;
+        let (within, every) = (reacher(context, sample, budget)?, every.as_ref());
         if let Property::Responds { request, reply } = property {
-            let sets = [request, reply].map(|set| scene.model.set(set));
-            let debts = Debts::new(scene, sample, sets, budget)?;
-            let Some(found) = debts.find(&within, every, budget)? else {
+            let sets = [request, reply].map(|set| context.model.set(set));
+            let obligations = Obligations::new(context, sample, sets, budget)?;
+            let Some(found) = obligations.find(&within, every, budget)? else {
                 return Ok(Found::Nothing);
             };
             let last = found.way[found.way.len() - 1].1.to as usize;
-            unanswered(&mut tracer, &found, !debts.is_busy(last))?
+            unanswered(&mut tracer, &found, !obligations.is_busy(last))?
         } else {
-            let Some(found) = stuck::find(scene, &within, every, budget)? else {
+            let Some(found) = stuck::find(context, &within, every, budget)? else {
                 return Ok(Found::Nothing);
             };
             stuck(&mut tracer, &found)?
@@ -84,11 +87,11 @@ pub fn refute(
 }
 
 fn reacher<'a>(
-    scene: &Scene<'a>,
+    context: &Context<'a>,
     graph: &'a Graph,
     budget: &mut Budget,
 ) -> Result<Reacher<'a>, Exhausted> {
-    Reacher::new(graph, &scene.changes.all, scene.copies, budget)
+    Reacher::new(graph, &context.changes.all, context.copies, budget)
 }
 
 fn unanswered(
@@ -119,15 +122,15 @@ fn unanswered(
 }
 
 fn stuck(tracer: &mut Tracer, found: &Stuck) -> Result<Option<Ending>, Exhausted> {
-    let (scene, sample) = (tracer.scene, tracer.sample);
+    let (context, sample) = (tracer.context, tracer.sample);
     if !tracer.follow(&sample.way_to(found.node))? {
         return Ok(None);
     }
     // The thread is known by its leaf, and by its own state.
     let (leaf, state) = match found.who {
-        Who::Thread(key) => (key.0, scene.waiting(sample.nodes[found.node].state, key)),
+        Who::Thread(key) => (key.0, context.waiting(sample.nodes[found.node].state, key)),
         Who::Copies(family, thread) => {
-            let family = &scene.copies.families[family];
+            let family = &context.copies.families[family];
             let port = family.wait_port(thread);
             let waits = |state| family.graph.edges(state).iter().any(|it| it.port == port);
             let Some(&[copy]) = tracer.bring(family, found.class, 1, waits)?.as_deref() else {
@@ -141,7 +144,7 @@ fn stuck(tracer: &mut Tracer, found: &Stuck) -> Result<Option<Ending>, Exhausted
             )
         }
     };
-    let (whole, mut parts) = (tracer.witness.state(), tracer.witness.waiting()?);
+    let (whole, mut waiting) = (tracer.witness.state(), tracer.witness.waiting()?);
     let system = &tracer.witness.compiler.system;
     let is_inside = |place: &[u32]| {
         let mut around = (0..=place.len()).map(|skipped| &place[skipped..]);
@@ -152,9 +155,9 @@ fn stuck(tracer: &mut Tracer, found: &Stuck) -> Result<Option<Ending>, Exhausted
             })
             .map(<[u32]>::to_vec)
     };
-    let place = parts.iter().find_map(|part| is_inside(&part.actor.place));
+    let place = waiting.iter().find_map(|part| is_inside(&part.actor.place));
     Ok(place.map(|place| {
-        parts.retain(|part| part.actor.place.ends_with(&place));
-        Ending::Stuck(parts)
+        waiting.retain(|part| part.actor.place.ends_with(&place));
+        Ending::Stuck(waiting)
     }))
 }

@@ -9,22 +9,22 @@
 
 mod change;
 mod classes;
+mod context;
 mod graph;
 mod judge;
 mod presence;
 mod reach;
 mod response;
-mod scene;
 mod stuck;
 mod trace;
 
 use self::change::Changes;
 use self::classes::{Copies, Interest, union};
-use self::graph::{Extent, Graph, Ground};
+use self::context::{Context, Unfinished};
+use self::graph::{Exploration, Extent, Graph};
 use self::judge::{is_free, refute};
-use self::scene::{Scene, Unfinished};
 use self::trace::Tracer;
-use super::compile::{Casting, Compiler, Cut, Families, Purpose, System, Unfolding};
+use super::compile::{Compiler, Cut, Families, Purpose, System, ThreadTracker, Unfolding};
 use super::effort::{Effort, Found};
 use super::machine::{Label, Machine, Product, Scope, Space};
 use super::refinement::NormalForm;
@@ -46,9 +46,9 @@ pub fn decide(
 ) -> Result<Conclusion, Exhausted> {
     const BLOCKED: Conclusion = Conclusion::Blocked(Obstacle::Pool);
     let (model, families) = families.unzip();
-    let (model, casting) = (
+    let (model, tracker) = (
         model.as_ref().unwrap_or(goal.model),
-        Some(Casting::new(families)),
+        Some(ThreadTracker::new(families)),
     );
     // Under a priority, a copy's private step could hold back any other move.
     if model.extensions().next().is_some() {
@@ -60,7 +60,7 @@ pub fn decide(
         goal.process,
         Cut::Apart,
         Unfolding::Grows,
-        casting,
+        tracker,
         budget,
     )?;
     let mut compiler = Compiler::new(system);
@@ -95,7 +95,7 @@ pub fn decide(
     first.sort_unstable();
     let unfinished = unfinished(system, &machine, budget)?;
     let product = Product::new(&machine, budget)?;
-    let mut ground = Ground {
+    let mut exploration = Exploration {
         space: Space::new(&product, Scope::Everything),
         copies: &copies,
         changes: &changes,
@@ -104,7 +104,7 @@ pub fn decide(
     };
 
     if let Property::Refines(..) = goal.property {
-        let is_proved = refines(goal, &mut ground, (model, &unfinished), effort)?;
+        let is_proved = refines(goal, &mut exploration, (model, &unfinished), effort)?;
         return Ok(if is_proved {
             Conclusion::Holds
         } else {
@@ -114,11 +114,11 @@ pub fn decide(
     let has_copies = !copies.families.is_empty();
     let (mut counts, mut work) = (COUNTS.into_iter(), FIRST_SAMPLE);
     while let Some(count) = if has_copies { counts.next() } else { Some(0) } {
-        let every = has_copies.then(|| Graph::new(&mut ground, Extent::Every(count), effort));
+        let every = has_copies.then(|| Graph::new(&mut exploration, Extent::Every(count), effort));
         let every = every.transpose()?;
         if let Some(every) = &every
             && is_free(
-                &Scene::new(&ground, model, &unfinished),
+                &Context::new(&exploration, model, &unfinished),
                 goal.property,
                 every,
                 effort.budget,
@@ -131,10 +131,10 @@ pub fn decide(
             copies: count,
             work,
         };
-        let sample = Graph::new(&mut ground, extent, effort)?;
+        let sample = Graph::new(&mut exploration, extent, effort)?;
         let tracer = Tracer {
             witness: Witness::new(&mut compiler, &mut effort.reserve)?,
-            scene: &Scene::new(&ground, model, &unfinished),
+            context: &Context::new(&exploration, model, &unfinished),
             sample: &sample,
         };
         match refute(tracer, goal.property, every.as_ref(), effort.budget)? {
@@ -156,7 +156,7 @@ pub fn decide(
 /// Faults are left to the search that gives shortest runs.
 fn refines(
     goal: &Goal,
-    ground: &mut Ground,
+    exploration: &mut Exploration,
     (model, unfinished): (&Model, &Unfinished),
     effort: &mut Effort,
 ) -> Result<bool, Exhausted> {
@@ -179,9 +179,12 @@ fn refines(
     let product = Product::new(&specification.plain, effort.budget)?;
     let normal = &mut NormalForm::new(&product, effort.budget)?;
     for count in COUNTS {
-        let every = Graph::new(ground, Extent::Every(count), effort)?;
-        let (scene, first) = (Scene::new(ground, model, unfinished), union(&ground.first));
-        if presence::refines(&scene, &every, first, (normal, compared), effort.budget)? {
+        let every = Graph::new(exploration, Extent::Every(count), effort)?;
+        let (context, first) = (
+            Context::new(exploration, model, unfinished),
+            union(&exploration.first),
+        );
+        if presence::refines(&context, &every, first, (normal, compared), effort.budget)? {
             return Ok(true);
         }
     }

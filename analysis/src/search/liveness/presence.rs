@@ -5,8 +5,8 @@
 
 use super::change::Change;
 use super::classes::Classes;
+use super::context::Context;
 use super::graph::{ENDED, Graph};
-use super::scene::Scene;
 use crate::search::refinement::{Letter, NormalForm};
 use crate::table::Table;
 use crate::{Budget, Exhausted, SemanticModel};
@@ -25,7 +25,7 @@ struct Pair {
 /// Whether each real state that a node of `every` stands for conforms to `specification`. It does
 /// not look for livelocks.
 pub fn refines(
-    scene: &Scene,
+    context: &Context,
     every: &Graph,
     first: Classes,
     (specification, model): (&mut NormalForm, SemanticModel),
@@ -53,11 +53,11 @@ pub fn refines(
         budget.spend(4 * node.links.len())?;
         let mut offered = Vec::new();
         for link in &node.links {
-            let change = &scene.changes.all[link.change as usize];
+            let change = &context.changes.all[link.change as usize];
             if change.sources & every.uncounted & !present != 0 || change.barred & present != 0 {
                 continue;
             }
-            let letter = Letter::of(scene.label(change));
+            let letter = Letter::of(context.label(change));
             offered.push(letter);
             let normal = match letter {
                 Letter::SILENT => Some(normal),

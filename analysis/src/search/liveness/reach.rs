@@ -17,7 +17,7 @@ pub const ALWAYS: Reach = Reach::MAX;
 
 /// What a change means for a goal.
 #[derive(Clone, Copy, Debug)]
-pub struct Bearing {
+pub struct Relevance {
     /// For whom it is the goal.
     pub goal: Reach,
     /// Whether it may be on the way there,
@@ -28,7 +28,7 @@ pub struct Bearing {
 
 pub struct Goal {
     /// One for each change.
-    pub bearings: Vec<Bearing>,
+    pub relevances: Vec<Relevance>,
     /// Whether it is the goal of the known copy itself, for which no other can stand in.
     pub is_personal: bool,
 }
@@ -152,9 +152,9 @@ impl<'a> Reacher<'a> {
         let (finished, uncounted) = (self.copies.finished, self.graph.uncounted);
         let known = reach.iter().map(|&it| if it == ALWAYS { it } else { 0 });
         self.backwards(known.collect(), budget, |from, link, after| {
-            let (change, bearing) = (
+            let (change, relevance) = (
                 &self.changes[link.change as usize],
-                goal.bearings[link.change as usize],
+                goal.relevances[link.change as usize],
             );
             let released = change.targets & uncounted & !finished & !change.cleared;
             let is_there = change.sources & uncounted == 0
@@ -163,8 +163,8 @@ impl<'a> Reacher<'a> {
                 0 => after == ALWAYS,
                 _ => finishing[link.to as usize] & released != 0,
             };
-            let goes_on = bearing.is_usable && self.finishes(change) && leads_on;
-            if is_there && (bearing.goal == ALWAYS || goes_on) {
+            let goes_on = relevance.is_usable && self.finishes(change) && leads_on;
+            if is_there && (relevance.goal == ALWAYS || goes_on) {
                 ALWAYS
             } else {
                 0
@@ -211,10 +211,10 @@ impl<'a> Reacher<'a> {
     /// The reach that a link gives the node `from`, if it leads to one with the reach `after`.
     fn before(&self, goal: &Goal, links: Links, from: usize, link: Link, after: Reach) -> Reach {
         let (change, node) = (&self.changes[link.change as usize], &self.graph.nodes[from]);
-        let bearing = goal.bearings[link.change as usize];
-        let is_usable = bearing.is_usable && (links != Links::Finishing || self.finishes(change));
+        let relevance = goal.relevances[link.change as usize];
+        let is_usable = relevance.is_usable && (links != Links::Finishing || self.finishes(change));
         let after = if is_usable { after } else { 0 };
-        if after == 0 && bearing.goal == 0 {
+        if after == 0 && relevance.goal == 0 {
             return 0;
         }
         // The uncounted copies that it takes. Only the known one is sure to be there.
@@ -228,14 +228,14 @@ impl<'a> Reacher<'a> {
         }
         let arrived = change.targets & !change.cleared | change.spawned;
         let can_adopt = !goal.is_personal && links == Links::Certain;
-        let mut reach = bearing.goal;
+        let mut reach = relevance.goal;
         if !goal.is_personal && after == ALWAYS || can_adopt && after & arrived != 0 {
             reach = ALWAYS;
         } else if after != 0 {
-            for &stride in &change.strides {
-                let stride = &self.copies.strides[stride];
-                if after & !change.cleared & bit(stride.to) != 0 {
-                    reach |= bit(stride.from) & !bearing.strays;
+            for &copy_move in &change.copy_moves {
+                let copy_move = &self.copies.copy_moves[copy_move];
+                if after & !change.cleared & bit(copy_move.to) != 0 {
+                    reach |= bit(copy_move.from) & !relevance.strays;
                 }
             }
             reach |= match links {

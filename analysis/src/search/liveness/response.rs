@@ -10,9 +10,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::change::{Change, ThreadKey};
 use super::classes::{Class, bit};
+use super::context::Context;
 use super::graph::{Graph, Link};
-use super::reach::{ALWAYS, Bearing, Goal, Reacher};
-use super::scene::Scene;
+use super::reach::{ALWAYS, Goal, Reacher, Relevance};
 use crate::graph::Digraph;
 use crate::search::compile::{Fairness, ThreadId};
 use crate::search::machine::Label;
@@ -29,91 +29,98 @@ pub struct Unanswered {
 
 /// Whom a fair run cannot pass over.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Claimant {
+enum Contender {
     Thread(ThreadKey),
     Copy(Class, ThreadId),
     Move(Fairness, Vec<(ThreadKey, bool)>, Vec<(Class, u32)>),
 }
 
 /// A node at which a reply is owed and not offered.
-struct Debt {
+struct Obligation {
     node: usize,
     /// The class of an uncounted copy that is known to be there.
     known: Option<Class>,
     /// The changes that are sure to be possible.
     possible: Vec<u32>,
-    /// To other debts.
+    /// To other obligations.
     links: Vec<Link>,
-    /// The debt before it, or else the node of the request, and the change that led here.
+    /// The obligation before it, or else the node of the request, and the change that led here.
     parent: (Result<usize, usize>, u32),
 }
 
-pub struct Debts<'a> {
-    scene: &'a Scene<'a>,
+pub struct Obligations<'a> {
+    context: &'a Context<'a>,
     graph: &'a Graph,
     reply: &'a EventSet,
     /// In a sample, the nearest come first.
-    all: Vec<Debt>,
+    all: Vec<Obligation>,
     numbers: FxHashMap<(usize, Option<Class>), Option<u32>>,
-    /// The claimants that each change serves.
-    claimants: Vec<Vec<usize>>,
+    /// The contenders that each change serves.
+    contenders: Vec<Vec<usize>>,
 }
 
-impl<'a> Debts<'a> {
+impl<'a> Obligations<'a> {
     pub fn new(
-        scene: &'a Scene<'a>,
+        context: &'a Context<'a>,
         graph: &'a Graph,
         [request, reply]: [&'a EventSet; 2],
         budget: &mut Budget,
     ) -> Result<Self, Exhausted> {
-        let (changes, mut table) = (&scene.changes.all, Table::new());
+        let (changes, mut table) = (&context.changes.all, Table::new());
         budget.spend(64 * changes.len())?;
         let numbered = |it| {
-            claimants(scene, it)
+            contenders(context, it)
                 .into_iter()
                 .map(|it| table.number(it))
                 .collect()
         };
-        let mut debts = Self {
-            scene,
+        let mut obligations = Self {
+            context,
             graph,
             reply,
             all: Vec::new(),
             numbers: FxHashMap::default(),
-            claimants: changes.iter().map(numbered).collect(),
+            contenders: changes.iter().map(numbered).collect(),
         };
-        let asks = |it| scene.event(it).is_some_and(|event| request.contains(event));
+        let asks = |it| {
+            context
+                .event(it)
+                .is_some_and(|event| request.contains(event))
+        };
         let asks = Vec::from_iter(changes.iter().map(asks));
-        // Requests and debts take turns by their distance, so that each debt gets a shortest way.
+        // Requests and obligations take turns by their distance, so that each obligation gets a shortest way.
         let (mut distances, mut owing) = (vec![0; graph.nodes.len()], VecDeque::new());
         for (number, node) in graph.nodes.iter().enumerate() {
             distances[number] = distances[node.parent.to as usize] + usize::from(number > 0);
-            debts.follow(&mut owing, distances[number], budget)?;
+            obligations.follow(&mut owing, distances[number], budget)?;
             budget.spend(2 + node.links.len())?;
             for &link in node.links.iter().filter(|it| asks[it.change as usize]) {
-                let known = debts.known_after(None, &changes[link.change as usize], true);
-                let fresh = debts.all.len();
-                debts.add(link.to as usize, known, (Err(number), link.change), budget)?;
-                owing.extend((fresh..debts.all.len()).map(|it| (it, distances[number] + 1)));
+                let known = obligations.known_after(None, &changes[link.change as usize], true);
+                let fresh = obligations.all.len();
+                obligations.add(link.to as usize, known, (Err(number), link.change), budget)?;
+                owing.extend((fresh..obligations.all.len()).map(|it| (it, distances[number] + 1)));
             }
         }
-        debts.follow(&mut owing, usize::MAX, budget)?;
-        Ok(debts)
+        obligations.follow(&mut owing, usize::MAX, budget)?;
+        Ok(obligations)
     }
 
-    /// Lists the links of the debts that are no further than `reach`.
+    /// Lists the links of the obligations that are no further than `reach`.
     fn follow(
         &mut self,
         owing: &mut VecDeque<(usize, usize)>,
         reach: usize,
         budget: &mut Budget,
     ) -> Result<(), Exhausted> {
-        let (scene, graph) = (self.scene, self.graph);
-        while let Some((debt, distance)) = owing.pop_front_if(|it| it.1 <= reach) {
-            let (node, known) = (&graph.nodes[self.all[debt].node], self.all[debt].known);
+        let (context, graph) = (self.context, self.graph);
+        while let Some((obligation, distance)) = owing.pop_front_if(|it| it.1 <= reach) {
+            let (node, known) = (
+                &graph.nodes[self.all[obligation].node],
+                self.all[obligation].known,
+            );
             for &Link { to, change: index } in &node.links {
-                let change = &scene.changes.all[index as usize];
-                if scene.needs_port(change) || change.barred & known.map_or(0, bit) != 0 {
+                let change = &context.changes.all[index as usize];
+                if context.needs_port(change) || change.barred & known.map_or(0, bit) != 0 {
                     continue;
                 }
                 let is_handed_on = graph.nodes[to as usize].state != node.state;
@@ -121,8 +128,8 @@ impl<'a> Debts<'a> {
                     self.known_after(known, change, is_handed_on),
                     self.all.len(),
                 );
-                let to = self.add(to as usize, known, (Ok(debt), index), budget)?;
-                self.all[debt]
+                let to = self.add(to as usize, known, (Ok(obligation), index), budget)?;
+                self.all[obligation]
                     .links
                     .extend(to.map(|to| Link { to, change: index }));
                 owing.extend((fresh..self.all.len()).map(|it| (it, distance + 1)));
@@ -134,24 +141,24 @@ impl<'a> Debts<'a> {
     /// The copy to keep an eye on: the same one until it has finished, or else one that has just
     /// had dealings with the rest.
     fn known_after(&self, known: Option<Class>, change: &Change, adopts: bool) -> Option<Class> {
-        let copies = self.scene.copies;
-        let mut strides = change.strides.iter().map(|&it| &copies.strides[it]);
+        let copies = self.context.copies;
+        let mut copy_moves = change.copy_moves.iter().map(|&it| &copies.copy_moves[it]);
         let is_there = |class: &Class| bit(*class) & (change.cleared | copies.finished) == 0;
         let followed = known.map(|class| {
-            (strides.clone().find(|it| it.from == class)).map_or(class, |stride| stride.to)
+            (copy_moves.clone().find(|it| it.from == class)).map_or(class, |copy_move| copy_move.to)
         });
         let met = || {
             change
                 .spawns
                 .first()
                 .copied()
-                .or(strides.next().map(|it| it.to).filter(is_there))
+                .or(copy_moves.next().map(|it| it.to).filter(is_there))
         };
         let adopts = self.graph.uncounted != 0 && (adopts || change.spawned != 0);
         followed.filter(is_there).or(adopts.then(met).flatten())
     }
 
-    /// The number of a debt. There is none where a reply is sure to be offered.
+    /// The number of an obligation. There is none where a reply is sure to be offered.
     fn add(
         &mut self,
         node: usize,
@@ -163,26 +170,29 @@ impl<'a> Debts<'a> {
         if let Some(&number) = self.numbers.get(&(node, known)) {
             return Ok(number);
         }
-        let (scene, here) = (self.scene, &self.graph.nodes[node]);
+        let (context, here) = (self.context, &self.graph.nodes[node]);
         budget.spend(16 + 4 * here.links.len())?;
-        let unsure = self.graph.uncounted & !known.map_or(0, bit) | scene.copies.spinning;
+        let unsure = self.graph.uncounted & !known.map_or(0, bit) | context.copies.spinning;
         let (mut possible, mut is_offered) = (Vec::new(), false);
         for link in &here.links {
-            let change = &scene.changes.all[link.change as usize];
-            let waited_for = change.tests.iter().map(|&it| scene.copies.strides[it].from);
-            let dawdlers = waited_for.fold(0, |all, it| all | bit(it)) & scene.copies.spinning;
+            let change = &context.changes.all[link.change as usize];
+            let waited_for = change
+                .tests
+                .iter()
+                .map(|&it| context.copies.copy_moves[it].from);
+            let dawdlers = waited_for.fold(0, |all, it| all | bit(it)) & context.copies.spinning;
             if change.sources & unsure == 0
                 && (change.barred | dawdlers) & (here.possible | here.counted) == 0
             {
-                is_offered |= scene
+                is_offered |= context
                     .event(change)
                     .is_some_and(|it| self.reply.contains(it));
-                possible.extend((!scene.needs_port(change)).then_some(link.change));
+                possible.extend((!context.needs_port(change)).then_some(link.change));
             }
         }
         let number = (!is_offered).then_some(self.all.len() as u32);
         self.numbers.insert((node, known), number);
-        self.all.extend(number.map(|_| Debt {
+        self.all.extend(number.map(|_| Obligation {
             node,
             known,
             possible,
@@ -192,32 +202,35 @@ impl<'a> Debts<'a> {
         Ok(number)
     }
 
-    /// Some debts that a fair run can stay among for ever, and may come to rest in.
+    /// Some obligations that a fair run can stay among for ever, and may come to rest in.
     pub fn fair_knot(&self, budget: &mut Budget) -> Result<Option<Vec<usize>>, Exhausted> {
-        let is_closed = |&debt: &usize| !self.graph.nodes[self.all[debt].node].is_open;
+        let is_closed = |&obligation: &usize| !self.graph.nodes[self.all[obligation].node].is_open;
         let mut left = Vec::from_iter((0..self.all.len()).filter(is_closed));
         while !left.is_empty() {
             let mut is_left = vec![false; self.all.len()];
-            left.iter().for_each(|&debt| is_left[debt] = true);
+            left.iter()
+                .for_each(|&obligation| is_left[obligation] = true);
             let mut edges = Vec::new();
-            for &debt in &left {
-                let links = self.all[debt]
+            for &obligation in &left {
+                let links = self.all[obligation]
                     .links
                     .iter()
                     .filter(|it| is_left[it.to as usize]);
-                edges.extend(links.map(|link| (debt as u32, link.to)));
+                edges.extend(links.map(|link| (obligation as u32, link.to)));
             }
             budget.spend(8 * self.all.len() + 16 * edges.len())?;
             let sccs = Digraph::new(self.all.len(), &edges).sccs();
             let mut all = std::mem::take(&mut left);
-            all.sort_by_cached_key(|&debt| sccs.of(debt));
+            all.sort_by_cached_key(|&obligation| sccs.of(obligation));
             let mut knots = Vec::from_iter(all.chunk_by(|&a, &b| sccs.of(a) == sccs.of(b)));
             knots.sort_by_cached_key(|knot| knot[0]);
             for knot in knots {
-                let links = knot.iter().flat_map(|&debt| &self.all[debt].links);
+                let links = knot
+                    .iter()
+                    .flat_map(|&obligation| &self.all[obligation].links);
                 let inner = links.filter(|it| sccs.of(it.to as usize) == sccs.of(knot[0]));
                 let served = self.served(inner.map(|link| link.change));
-                let is_fair = |&debt: &usize| self.unserved(debt, &served).is_none();
+                let is_fair = |&obligation: &usize| self.unserved(obligation, &served).is_none();
                 if knot.iter().all(is_fair) {
                     return Ok(Some(knot.to_vec()));
                 }
@@ -230,16 +243,16 @@ impl<'a> Debts<'a> {
 
     fn served(&self, changes: impl Iterator<Item = u32>) -> FxHashSet<usize> {
         changes
-            .flat_map(|it| &self.claimants[it as usize])
+            .flat_map(|it| &self.contenders[it as usize])
             .copied()
             .collect()
     }
 
-    /// A claimant that can move at `debt`, and is not among those `served`.
-    fn unserved(&self, debt: usize, served: &FxHashSet<usize>) -> Option<usize> {
-        let possible = self.all[debt].possible.iter();
-        let mut claimants = possible.flat_map(|&it| &self.claimants[it as usize]);
-        claimants.find(|it| !served.contains(it)).copied()
+    /// A contender that can move at `obligation`, and is not among those `served`.
+    fn unserved(&self, obligation: usize, served: &FxHashSet<usize>) -> Option<usize> {
+        let possible = self.all[obligation].possible.iter();
+        let mut contenders = possible.flat_map(|&it| &self.contenders[it as usize]);
+        contenders.find(|it| !served.contains(it)).copied()
     }
 
     /// In a sample: a way to where no reply can be offered any more, or else into a fair round.
@@ -249,37 +262,39 @@ impl<'a> Debts<'a> {
         every: Option<&Reacher>,
         budget: &mut Budget,
     ) -> Result<Option<Unanswered>, Exhausted> {
-        let (scene, changes) = (self.scene, &self.scene.changes.all);
-        let bearing = |change| Bearing {
-            goal: match scene
+        let (context, changes) = (self.context, &self.context.changes.all);
+        let relevance = |change| Relevance {
+            goal: match context
                 .event(change)
                 .is_some_and(|it| self.reply.contains(it))
             {
                 true => ALWAYS,
                 false => 0,
             },
-            is_usable: !scene.needs_port(change),
+            is_usable: !context.needs_port(change),
             strays: 0,
         };
         let goal = Goal {
-            bearings: changes.iter().map(bearing).collect(),
+            relevances: changes.iter().map(relevance).collect(),
             is_personal: false,
         };
         let reach = sample.at_most(&goal, every, budget)?;
-        let lost = (0..self.all.len()).filter(|&debt| reach[self.all[debt].node] == 0);
-        let is_busy = |&debt: &usize| self.is_busy(self.all[debt].node);
-        if let Some(debt) = lost.min_by_key(is_busy) {
-            return Ok(Some(self.way_to(debt)));
+        let lost = (0..self.all.len()).filter(|&obligation| reach[self.all[obligation].node] == 0);
+        let is_busy = |&obligation: &usize| self.is_busy(self.all[obligation].node);
+        if let Some(obligation) = lost.min_by_key(is_busy) {
+            return Ok(Some(self.way_to(obligation)));
         }
         let Some(knot) = self.fair_knot(budget)? else {
             return Ok(None);
         };
         let (mut found, round) = (self.way_to(knot[0]), self.tour(&knot, budget)?);
         let is_still =
-            |&(_, link): &(usize, Link)| changes[link.change as usize].strides.is_empty();
-        let has_copies = |&debt: &usize| self.graph.nodes[self.all[debt].node].counted != 0;
+            |&(_, link): &(usize, Link)| changes[link.change as usize].copy_moves.is_empty();
+        let has_copies =
+            |&obligation: &usize| self.graph.nodes[self.all[obligation].node].counted != 0;
         // A round among classes need not be one among the copies' own states.
-        if !round.iter().all(is_still) || knot.iter().any(has_copies) && scene.copies.spinning != 0
+        if !round.iter().all(is_still)
+            || knot.iter().any(has_copies) && context.copies.spinning != 0
         {
             return Ok(None);
         }
@@ -290,17 +305,17 @@ impl<'a> Debts<'a> {
 
     /// Whether a node has an internal step.
     pub fn is_busy(&self, node: usize) -> bool {
-        let (node, changes) = (&self.graph.nodes[node], &self.scene.changes.all);
-        let label = |link: &Link| self.scene.label(&changes[link.change as usize]);
+        let (node, changes) = (&self.graph.nodes[node], &self.context.changes.all);
+        let label = |link: &Link| self.context.label(&changes[link.change as usize]);
         node.links.iter().map(label).any(Label::is_silent)
     }
 
-    fn way_to(&self, mut debt: usize) -> Unanswered {
+    fn way_to(&self, mut obligation: usize) -> Unanswered {
         let mut after = Vec::new();
         loop {
-            let (parent, change) = self.all[debt].parent;
+            let (parent, change) = self.all[obligation].parent;
             let link = Link {
-                to: self.all[debt].node as u32,
+                to: self.all[obligation].node as u32,
                 change,
             };
             after.push((
@@ -308,7 +323,7 @@ impl<'a> Debts<'a> {
                 link,
             ));
             match parent {
-                Ok(earlier) => debt = earlier,
+                Ok(earlier) => obligation = earlier,
                 Err(node) => {
                     let mut way = self.graph.way_to(node);
                     let request = way.len();
@@ -323,15 +338,15 @@ impl<'a> Debts<'a> {
         }
     }
 
-    /// A round trip from the first debt of a fair knot, which passes nobody over.
+    /// A round trip from the first obligation of a fair knot, which passes nobody over.
     fn tour(&self, knot: &[usize], budget: &mut Budget) -> Result<Vec<(usize, Link)>, Exhausted> {
         let (mut tour, mut at) = (Vec::<(usize, Link)>::new(), knot[0]);
         loop {
             let served = self.served(tour.iter().map(|(_, link)| link.change));
             let mut visited = tour.iter().map(|it| it.0).chain([at]);
-            let missing = visited.find_map(|debt| self.unserved(debt, &served));
+            let missing = visited.find_map(|obligation| self.unserved(obligation, &served));
             if missing.is_none() && at == knot[0] {
-                let node = |debt: usize| self.all[debt].node;
+                let node = |obligation: usize| self.all[obligation].node;
                 let in_graph = |(from, Link { to, change })| {
                     let to = node(to as usize) as u32;
                     (node(from), Link { to, change })
@@ -339,14 +354,14 @@ impl<'a> Debts<'a> {
                 return Ok(tour.into_iter().map(in_graph).collect());
             }
             let arrives = |link: &Link| match missing {
-                Some(claimant) => self.claimants[link.change as usize].contains(&claimant),
+                Some(contender) => self.contenders[link.change as usize].contains(&contender),
                 None => link.to as usize == knot[0],
             };
             let (mut queue, mut parents) = (VecDeque::from([at]), FxHashMap::default());
             let last = loop {
                 let from = queue
                     .pop_front()
-                    .expect("a fair knot serves every claimant");
+                    .expect("a fair knot serves every contender");
                 budget.spend(16 * self.all[from].links.len())?;
                 let links = self.all[from].links.iter().copied();
                 let links = links.filter(|it| knot.binary_search(&(it.to as usize)).is_ok());
@@ -367,15 +382,20 @@ impl<'a> Debts<'a> {
     }
 }
 
-fn claimants(scene: &Scene, change: &Change) -> Vec<Claimant> {
-    let strides = change.strides.iter().map(|&it| &scene.copies.strides[it]);
-    let mut all = Vec::from_iter(change.movers.iter().map(|it| Claimant::Thread(it.0)));
-    for stride in strides.clone() {
-        all.extend((stride.cast.movers.iter()).map(|it| Claimant::Copy(stride.from, it.thread)));
+fn contenders(context: &Context, change: &Change) -> Vec<Contender> {
+    let copy_moves = change
+        .copy_moves
+        .iter()
+        .map(|&it| &context.copies.copy_moves[it]);
+    let mut all = Vec::from_iter(change.movers.iter().map(|it| Contender::Thread(it.0)));
+    for copy_move in copy_moves.clone() {
+        all.extend(
+            (copy_move.effect.movers.iter()).map(|it| Contender::Copy(copy_move.from, it.thread)),
+        );
     }
     if change.fairness != Fairness::Threads {
-        let copies = strides.map(|it| (it.from, it.cast.movers[0].thread.index() as u32));
-        all.push(Claimant::Move(
+        let copies = copy_moves.map(|it| (it.from, it.effect.movers[0].thread.index() as u32));
+        all.push(Contender::Move(
             change.fairness,
             change.movers.clone(),
             copies.collect(),

@@ -5,9 +5,9 @@
 
 use super::change::{Change, ThreadKey};
 use super::classes::{Class, Classes, Copies, bit};
+use super::context::Context;
 use super::graph::{ENDED, Graph, Node};
-use super::reach::{ALWAYS, Bearing, Goal, Links, Reach, Reacher};
-use super::scene::Scene;
+use super::reach::{ALWAYS, Goal, Links, Reach, Reacher, Relevance};
 use crate::search::compile::ThreadId;
 use crate::{Budget, Exhausted};
 
@@ -27,15 +27,19 @@ pub struct Stuck {
 }
 
 /// Whether no thread is stuck in any real state that `reacher` has a node for.
-pub fn is_free(scene: &Scene, reacher: &Reacher, budget: &mut Budget) -> Result<bool, Exhausted> {
-    'threads: for who in everyone(scene) {
-        let mut owed = owed(scene, reacher.graph, who, budget)?;
+pub fn is_free(
+    context: &Context,
+    reacher: &Reacher,
+    budget: &mut Budget,
+) -> Result<bool, Exhausted> {
+    'threads: for who in everyone(context) {
+        let mut owed = owed(context, reacher.graph, who, budget)?;
         let mut tried = Vec::new();
         let mut pay = |reach: &[Reach]| {
             (owed.iter_mut().zip(reach)).for_each(|(owed, reach)| *owed &= !reach);
             owed.iter().all(|&owed| owed == 0)
         };
-        for goal in goals(scene, who, budget)? {
+        for goal in goals(context, who, budget)? {
             let reach = reacher.solve(&goal, Links::Certain, reacher.nothing(), budget)?;
             if pay(&reach) {
                 continue 'threads;
@@ -58,15 +62,15 @@ pub fn is_free(scene: &Scene, reacher: &Reacher, budget: &mut Budget) -> Result<
 
 /// The nearest node of a sample at which a thread is stuck.
 pub fn find(
-    scene: &Scene,
+    context: &Context,
     sample: &Reacher,
     every: Option<&Reacher>,
     budget: &mut Budget,
 ) -> Result<Option<Stuck>, Exhausted> {
     let mut nearest: Option<Stuck> = None;
-    for who in everyone(scene) {
-        let mut owed = owed(scene, sample.graph, who, budget)?;
-        for goal in goals(scene, who, budget)? {
+    for who in everyone(context) {
+        let mut owed = owed(context, sample.graph, who, budget)?;
+        for goal in goals(context, who, budget)? {
             if owed.iter().any(|&owed| owed != 0) {
                 let reach = sample.at_most(&goal, every, budget)?;
                 (owed.iter_mut().zip(reach)).for_each(|(owed, reach)| *owed &= !reach);
@@ -81,12 +85,12 @@ pub fn find(
     Ok(nearest)
 }
 
-fn everyone(scene: &Scene) -> Vec<Who> {
+fn everyone(context: &Context) -> Vec<Who> {
     let mut all = Vec::new();
-    for (leaf, states) in scene.unfinished.iter().enumerate() {
+    for (leaf, states) in context.unfinished.iter().enumerate() {
         all.extend(states.iter().flatten().map(|it| Who::Thread((leaf, it.0))));
     }
-    for (index, family) in scene.copies.families.iter().enumerate() {
+    for (index, family) in context.copies.families.iter().enumerate() {
         all.extend(
             family
                 .waits
@@ -101,7 +105,7 @@ fn everyone(scene: &Scene) -> Vec<Who> {
 
 /// For each node, the reach that it must have for `who` not to be stuck.
 fn owed(
-    scene: &Scene,
+    context: &Context,
     graph: &Graph,
     who: Who,
     budget: &mut Budget,
@@ -109,9 +113,11 @@ fn owed(
     budget.spend(4 * graph.nodes.len())?;
     let of_node = |node: &Node| match who {
         _ if node.state == ENDED => 0,
-        Who::Thread(key) => scene.waiting(node.state, key).map_or(0, |_| !(ALWAYS >> 1)),
+        Who::Thread(key) => context
+            .waiting(node.state, key)
+            .map_or(0, |_| !(ALWAYS >> 1)),
         Who::Copies(family, thread) => {
-            scene.copies.families[family].waits[&thread] & (node.counted | node.possible)
+            context.copies.families[family].waits[&thread] & (node.counted | node.possible)
         }
     };
     Ok(graph.nodes.iter().map(of_node).collect())
@@ -119,21 +125,25 @@ fn owed(
 
 /// That `who` moves and, if it can give up or be dropped, that it does any of these with no port
 /// closed and no failure.
-fn goals(scene: &Scene, who: Who, budget: &mut Budget) -> Result<Vec<Goal>, Exhausted> {
-    budget.spend(16 * scene.changes.all.len())?;
+fn goals(context: &Context, who: Who, budget: &mut Budget) -> Result<Vec<Goal>, Exhausted> {
+    budget.spend(16 * context.changes.all.len())?;
     let is_personal = matches!(who, Who::Copies(..));
     let (mut strict, mut lenient, mut can_give_up) = (Vec::new(), Vec::new(), false);
-    for change in &scene.changes.all {
-        let [moves, gives_up, dropped] = parts(change, who, scene.copies);
+    for change in &context.changes.all {
+        let [moves, gives_up, dropped] = roles(change, who, context.copies);
         can_give_up |= gives_up | dropped != 0;
-        strict.push(Bearing {
+        strict.push(Relevance {
             goal: moves,
             is_usable: gives_up | dropped != ALWAYS,
             strays: gives_up | dropped,
         });
         let is_usable = !change.closes_port && !change.fails;
-        let dropped = if scene.needs_port(change) { 0 } else { dropped };
-        lenient.push(Bearing {
+        let dropped = if context.needs_port(change) {
+            0
+        } else {
+            dropped
+        };
+        lenient.push(Relevance {
             goal: if is_usable {
                 moves | gives_up | dropped
             } else {
@@ -145,38 +155,45 @@ fn goals(scene: &Scene, who: Who, budget: &mut Budget) -> Result<Vec<Goal>, Exha
     }
     let all = [strict].into_iter().chain(can_give_up.then_some(lenient));
     Ok(all
-        .map(|bearings| Goal {
-            bearings,
+        .map(|relevances| Goal {
+            relevances,
             is_personal,
         })
         .collect())
 }
 
 /// For whom a change is a move of `who`, for whom it gives up, and for whom it is dropped.
-fn parts(change: &Change, who: Who, copies: &Copies) -> [Classes; 3] {
-    let mut parts = [0; 3];
+fn roles(change: &Change, who: Who, copies: &Copies) -> [Classes; 3] {
+    let mut roles = [0; 3];
     match who {
         Who::Thread(key) => match change.movers.iter().find(|it| it.0 == key) {
-            Some(&(_, gives_up)) => parts[usize::from(gives_up)] = ALWAYS,
+            Some(&(_, gives_up)) => roles[usize::from(gives_up)] = ALWAYS,
             None if change.dropped.contains(&key) || change.aborted.contains(&key.0) => {
-                parts[2] = ALWAYS
+                roles[2] = ALWAYS
             }
             None => {}
         },
         Who::Copies(family, thread) => {
-            parts[2] = change.cleared & copies.families[family].all;
-            let strides = change.strides.iter().chain(&change.tests);
-            for stride in strides
-                .map(|&it| &copies.strides[it])
+            roles[2] = change.cleared & copies.families[family].all;
+            let copy_moves = change.copy_moves.iter().chain(&change.tests);
+            for copy_move in copy_moves
+                .map(|&it| &copies.copy_moves[it])
                 .filter(|it| it.family == family)
             {
-                match stride.cast.movers.iter().find(|it| it.thread == thread) {
-                    Some(mover) => parts[usize::from(mover.gives_up)] |= bit(stride.from),
-                    None if stride.cast.dropped.contains(&thread) => parts[2] |= bit(stride.from),
+                match copy_move
+                    .effect
+                    .movers
+                    .iter()
+                    .find(|it| it.thread == thread)
+                {
+                    Some(mover) => roles[usize::from(mover.gives_up)] |= bit(copy_move.from),
+                    None if copy_move.effect.dropped.contains(&thread) => {
+                        roles[2] |= bit(copy_move.from)
+                    }
                     None => {}
                 }
             }
         }
     }
-    parts
+    roles
 }

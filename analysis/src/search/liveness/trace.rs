@@ -8,8 +8,8 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 
 use super::classes::{Class, Family};
+use super::context::Context;
 use super::graph::{ENDED, Graph, Link};
-use super::scene::Scene;
 use crate::Exhausted;
 use crate::search::compile::ThreadId;
 use crate::search::machine::{Edge, Hop, TAU};
@@ -18,7 +18,7 @@ use crate::semantics::StateId;
 
 pub struct Tracer<'a, 'w, 'm> {
     pub witness: Witness<'w, 'm>,
-    pub scene: &'a Scene<'a>,
+    pub context: &'a Context<'a>,
     pub sample: &'a Graph,
 }
 
@@ -34,29 +34,32 @@ impl Tracer<'_, '_, '_> {
     }
 
     fn take(&mut self, from: usize, link: Link) -> Result<bool, Exhausted> {
-        let Scene {
+        let Context {
             space,
             copies,
             changes,
             ..
-        } = *self.scene;
+        } = *self.context;
         let (change, to) = (
             &changes.all[link.change as usize],
             &self.sample.nodes[link.to as usize],
         );
-        for (nth, &stride) in change.strides.iter().chain(&change.tests).enumerate() {
-            let stride = &copies.strides[stride];
-            let family = &copies.families[stride.family];
+        for (nth, &copy_move) in change.copy_moves.iter().chain(&change.tests).enumerate() {
+            let copy_move = &copies.copy_moves[copy_move];
+            let family = &copies.families[copy_move.family];
             let matches = |it: &Edge| {
-                it.port == stride.port && family.classes[it.target as usize] == stride.to
+                it.port == copy_move.port && family.classes[it.target as usize] == copy_move.to
             };
             let is_ready = |state| family.graph.edges(state).iter().any(matches);
-            let count = if nth < change.strides.len() {
+            let count = if nth < change.copy_moves.len() {
                 1
             } else {
                 usize::MAX
             };
-            if self.bring(family, stride.from, count, is_ready)?.is_none() {
+            if self
+                .bring(family, copy_move.from, count, is_ready)?
+                .is_none()
+            {
                 return Ok(false);
             }
         }
@@ -86,7 +89,7 @@ impl Tracer<'_, '_, '_> {
 
     /// Lets every copy take its private steps, as far as they come to an end.
     pub fn rest(&mut self) -> Result<(), Exhausted> {
-        for family in &self.scene.copies.families {
+        for family in &self.context.copies.families {
             let rests = |state| family.graph.edges(state).iter().all(|it| it.port != TAU);
             let mut classes = family.classes.clone();
             classes.sort_unstable();

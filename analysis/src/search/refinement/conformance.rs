@@ -3,7 +3,7 @@
 use super::breach::Breach;
 use super::letter::Letter;
 use super::normal_form::NormalForm;
-use crate::search::breadth::{Observer, Sight};
+use crate::search::breadth::{Observation, Observer};
 use crate::search::machine::{Product, Successors};
 use crate::{Budget, Exhausted, SemanticModel};
 
@@ -64,13 +64,13 @@ impl Observer for Conformance<'_> {
         state: &[u64],
         moves: &mut Successors,
         budget: &mut Budget,
-    ) -> Result<Sight<Breach>, Exhausted> {
+    ) -> Result<Observation<Breach>, Exhausted> {
         let (product, number) = (self.product, self.product.tag(state) as usize);
         let node = &self.normal.nodes[number];
         if node.diverges && self.demand == Demand::Refinement(SemanticModel::FailuresDivergences) {
-            return Ok(Sight::Ignore);
+            return Ok(Observation::Ignore);
         } else if node.open {
-            return Ok(Sight::Unknown);
+            return Ok(Observation::Unknown);
         }
         self.look += 1;
         let (mut nth, mut is_stable) = (moves.first, !moves.open);
@@ -84,14 +84,14 @@ impl Observer for Conformance<'_> {
             } else {
                 let step = product.move_to(rule, &moves.words[nth * product.width..]);
                 let allowed = Letter::offer(&self.normal.nodes[number].initials);
-                return Ok(Sight::Found(Breach::Forbidden(step, allowed)));
+                return Ok(Observation::Found(Breach::Forbidden(step, allowed)));
             }
             nth += 1;
         }
         let node = &self.normal.nodes[number];
         budget.spend(moves.count - moves.first + node.acceptances.len())?;
         let ending = moves.end.map(|rule| product.move_from(rule, state));
-        Ok(Sight::Found(match (ending, self.demand) {
+        Ok(Observation::Found(match (ending, self.demand) {
             (Some(step), _) if node.initials.last() != Some(&Letter::END) => {
                 Breach::Forbidden(step, Letter::offer(&node.initials))
             }
@@ -100,7 +100,7 @@ impl Observer for Conformance<'_> {
             }
             (None, Demand::Determinism) if is_stable => match self.missing(&node.initials) {
                 Some(letter) => Breach::Refuses(None, letter),
-                None => return Ok(Sight::Follow),
+                None => return Ok(Observation::Follow),
             },
             (None, Demand::Refinement(model))
                 if is_stable
@@ -114,7 +114,7 @@ impl Observer for Conformance<'_> {
                         .collect(),
                 )
             }
-            _ => return Ok(Sight::Follow),
+            _ => return Ok(Observation::Follow),
         }))
     }
 }

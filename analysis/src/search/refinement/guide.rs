@@ -2,7 +2,7 @@
 
 use super::breach::Breach;
 use super::letter::Letter;
-use crate::search::breadth::{DROPPED, Observer, Sight};
+use crate::search::breadth::{DROPPED, Observation, Observer};
 use crate::search::machine::{Move, Product, Successors};
 use crate::{Budget, Exhausted};
 
@@ -30,31 +30,31 @@ impl<'p> Guide<'p> {
 }
 
 /// What a [`Guide`] finds.
-pub enum Landmark {
+pub enum TraceFinding {
     /// The whole trace, but for this last move if it ends the process.
     Done(Option<Move>),
     Breach(Breach),
 }
 
 impl Observer for Guide<'_> {
-    type Finding = Landmark;
+    type Finding = TraceFinding;
 
     fn observe(
         &mut self,
         state: &[u64],
         moves: &mut Successors,
         _: &mut Budget,
-    ) -> Result<Sight<Landmark>, Exhausted> {
+    ) -> Result<Observation<TraceFinding>, Exhausted> {
         let (product, done) = (self.product, self.product.tag(state));
         if done > product.tag(&self.furthest) {
             self.furthest.copy_from_slice(state);
         }
         let ending = moves.end.map(|rule| product.move_from(rule, state));
         let next = match self.trace.get(done as usize) {
-            None if self.insists => return Ok(Sight::Ignore),
-            None => return Ok(Sight::Found(Landmark::Done(None))),
+            None if self.insists => return Ok(Observation::Ignore),
+            None => return Ok(Observation::Found(TraceFinding::Done(None))),
             Some(&Letter::END) if ending.is_some() => {
-                return Ok(Sight::Found(Landmark::Done(ending)));
+                return Ok(Observation::Found(TraceFinding::Done(ending)));
             }
             Some(&next) => next,
         };
@@ -68,8 +68,8 @@ impl Observer for Guide<'_> {
             refuses &= moves.rules[nth] == DROPPED;
         }
         Ok(match self.insists && (refuses || ending.is_some()) {
-            true => Sight::Found(Landmark::Breach(Breach::Refuses(ending, next))),
-            false => Sight::Follow,
+            true => Observation::Found(TraceFinding::Breach(Breach::Refuses(ending, next))),
+            false => Observation::Follow,
         })
     }
 }

@@ -11,7 +11,7 @@ mod normal_form;
 
 use self::breach::Breach;
 use self::conformance::{Conformance, Demand};
-use self::guide::{Guide, Landmark};
+use self::guide::{Guide, TraceFinding};
 pub use self::letter::Letter;
 pub use self::normal_form::NormalForm;
 use super::breadth::{Arrival, BreadthFirst, Length, Observer};
@@ -71,8 +71,8 @@ impl<'p> Implementation<'p> {
         Ok(match run(&mut search, effort)? {
             Found::Unsettled => Found::Unsettled,
             Found::Fault(Arrival::Livelock(lasso)) => Found::Fault(Fault::Livelock(lasso)),
-            Found::Fault(Arrival::Finding(_, Landmark::Done(_))) => Found::Nothing,
-            Found::Fault(Arrival::Finding(path, Landmark::Breach(breach))) => {
+            Found::Fault(Arrival::Finding(_, TraceFinding::Done(_))) => Found::Nothing,
+            Found::Fault(Arrival::Finding(path, TraceFinding::Breach(breach))) => {
                 Found::Fault(breach.after(path, None))
             }
             Found::Nothing => {
@@ -104,7 +104,7 @@ impl<'p> Implementation<'p> {
         let guide = Guide::new(self.product, &trace, false);
         let mut search = self.search(guide).with_livelocks(false);
         Ok(match run(&mut search, effort)? {
-            Found::Fault(Arrival::Finding(mut path, Landmark::Done(ending))) => {
+            Found::Fault(Arrival::Finding(mut path, TraceFinding::Done(ending))) => {
                 path.extend(ending);
                 Some(path)
             }

@@ -3,6 +3,7 @@
 //!
 //! An error leaves a placeholder, and evaluation goes on. Nothing that reaches one is checked.
 
+mod abstraction;
 mod alphabet;
 mod closing;
 mod components;
@@ -12,7 +13,6 @@ mod failure;
 mod instance;
 mod measures;
 mod offers;
-mod outline;
 mod ports;
 mod process;
 mod rewrite;
@@ -27,12 +27,12 @@ use csp_analysis::{DefinitionId, Model, Origin, Site, Term, TermId};
 use csp_common::Codes;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use self::abstraction::StandIns;
 use self::alphabet::{Alphabet, Auxiliary};
 use self::components::Start;
 use self::failure::Catching;
 use self::instance::Instances;
 use self::measures::Measures;
-use self::outline::StandIns;
 use super::Wiring;
 use super::compute::Scope;
 use super::tree::{Effort, NamedSetId, Process, ProcessKind, Role, Tree};

@@ -5,12 +5,12 @@ use std::rc::Rc;
 use csp_analysis::{EventSet, SemanticModel, Site, Term, TermId};
 use csp_common::Codes;
 
+use super::abstraction::Abstractor;
 use super::alphabet::{Auxiliary, Kind};
 use super::closing::Closing;
 use super::contracts::unseen_request;
 use super::exempt::Exemption;
 use super::offers::Offers;
-use super::outline::Outliner;
 use super::rewrite::{Rewrite, reaching};
 use super::{Machine, Purpose, View, ports};
 use crate::block::Wiring;
@@ -29,7 +29,7 @@ struct Root {
     /// The process in the livelock view, if the query needs that too.
     measured: Option<TermId>,
     /// The process with contracts in place of its parts, if those can answer the query.
-    outline: Option<TermId>,
+    abstraction: Option<TermId>,
 }
 
 impl Root {
@@ -41,8 +41,8 @@ impl Root {
         };
         let measured = self.measured.as_mut().map(|it| (it, View::Livelock));
         let own = (&mut self.query.process, self.view);
-        let outline = self.outline.as_mut().map(|it| (it, self.view));
-        [Some(own), specification, measured, outline]
+        let abstraction = self.abstraction.as_mut().map(|it| (it, self.view));
+        [Some(own), specification, measured, abstraction]
             .into_iter()
             .flatten()
     }
@@ -78,7 +78,7 @@ impl<'t> Machine<'t> {
                 view: for_livelock,
                 progress: None,
                 measured: None,
-                outline: None,
+                abstraction: None,
             }));
         }
         let mut specifications = Vec::new();
@@ -133,7 +133,7 @@ impl<'t> Machine<'t> {
         }
         if let Some(first) = roots.first() {
             let site = first.query.site;
-            self.outline(&mut roots, site)?;
+            self.abstraction(&mut roots, site)?;
             self.finish_services(&mut roots, site)?;
         }
         self.describe_environment();
@@ -143,7 +143,7 @@ impl<'t> Machine<'t> {
             effort,
             progress,
             measured,
-            mut outline,
+            mut abstraction,
             ..
         } in roots
         {
@@ -151,7 +151,7 @@ impl<'t> Machine<'t> {
                 let all: EventSet = self.terms.model.events().collect();
                 (self.terms.model).add_set(&all - &self.alphabet.events_of(&progress))
             });
-            for process in [&mut query.process].into_iter().chain(&mut outline) {
+            for process in [&mut query.process].into_iter().chain(&mut abstraction) {
                 if let Some(view) = measured {
                     self.terms.model.set_livelock_view(*process, view);
                 }
@@ -159,8 +159,8 @@ impl<'t> Machine<'t> {
                     *process = self.terms.add(Term::Hide(*process, others), query.site)?;
                 }
             }
-            if let Some(outline) = outline {
-                self.terms.model.set_outline(query.process, outline);
+            if let Some(abstraction) = abstraction {
+                self.terms.model.set_abstraction(query.process, abstraction);
             }
             queries.push((query, effort));
         }
@@ -231,20 +231,23 @@ impl<'t> Machine<'t> {
             view,
             progress,
             measured,
-            outline: None,
+            abstraction: None,
         }))
     }
 
-    fn outline(&mut self, roots: &mut [Root], site: Site) -> Result<(), Diagnostic> {
+    fn abstraction(&mut self, roots: &mut [Root], site: Site) -> Result<(), Diagnostic> {
         let model = (&mut self.terms, &mut self.decisions);
-        let Some(mut outliner) = Outliner::new(&self.stand_ins, model, &self.alphabet, site)?
+        let Some(mut abstractor) = Abstractor::new(&self.stand_ins, model, &self.alphabet, site)?
         else {
             return Ok(());
         };
-        for Root { query, outline, .. } in roots {
+        for Root {
+            query, abstraction, ..
+        } in roots
+        {
             if query.question.property().is_preserved() {
-                *outline =
-                    Some(outliner.root(query.process, ())?).filter(|&it| it != query.process);
+                *abstraction =
+                    Some(abstractor.root(query.process, ())?).filter(|&it| it != query.process);
             }
         }
         Ok(())

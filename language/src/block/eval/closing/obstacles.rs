@@ -40,7 +40,7 @@ impl<'a> Obstacles<'a> {
 
     /// Whether a part asks about only some events of a channel. A port closes all at once, so its
     /// contract says nothing of what it does if a partner goes on with the others.
-    pub fn asks_in_part(&self, part: TermId) -> bool {
+    pub fn asks_about_some_events(&self, part: TermId) -> bool {
         let alphabet = self.alphabet;
         self.questions.of(part).iter().any(|(_, events)| {
             let mut channels = events.iter().filter_map(|event| alphabet.channel_of(event));

@@ -12,7 +12,7 @@ use crate::{Model, Term, TermId};
 const UNREACHABLE: u32 = u32::MAX;
 
 #[derive(Debug)]
-pub struct Compass {
+pub struct Heuristic {
     /// For each term, how many others lie between it and a suspect.
     to_suspect: Vec<u32>,
     /// And between it and any recursion or loop.
@@ -23,7 +23,7 @@ pub struct Compass {
     has_arrived: bool,
 }
 
-impl Compass {
+impl Heuristic {
     pub fn new(model: &Model, suspects: &FxHashSet<TermId>) -> Self {
         // One more node leads from each failure to each handler.
         let (mut edges, failed) = (Vec::new(), model.terms().len() as u32);

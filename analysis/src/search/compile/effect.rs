@@ -46,7 +46,7 @@ pub enum Fairness {
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
-pub struct Cast {
+pub struct Effect {
     pub movers: Vec<Mover>,
     /// The threads and families that are gone after it, and did not move.
     pub dropped: Vec<ThreadId>,
@@ -63,23 +63,23 @@ pub struct Cast {
     pub is_vague: bool,
 }
 
-/// Works out casts.
+/// Works out effects.
 #[derive(Debug)]
-pub struct Casting {
+pub struct ThreadTracker {
     pub families: Option<Families>,
     /// The first is the empty one.
-    pub casts: Table<Cast>,
+    pub effects: Table<Effect>,
     positions: Table<Position>,
 }
 
-impl Casting {
+impl ThreadTracker {
     pub fn new(families: Option<Families>) -> Self {
-        let (mut casts, mut positions) = (Table::new(), Table::new());
-        casts.number(Cast::default());
+        let (mut effects, mut positions) = (Table::new(), Table::new());
+        effects.number(Effect::default());
         positions.number(Position::new());
         Self {
             families,
-            casts,
+            effects,
             positions,
         }
     }
@@ -130,8 +130,8 @@ impl Casting {
         ThreadId::new(self.positions.number(position.clone()))
     }
 
-    /// The number of the cast of a step between two states, and the second state folded.
-    pub fn cast(
+    /// The number of the effect of a step between two states, and the second state folded.
+    pub fn effect(
         &mut self,
         semantics: &mut Semantics,
         [from, to]: [StateId; 2],
@@ -147,7 +147,7 @@ impl Casting {
         let before = self.threads(semantics, from, budget)?;
         let after = self.threads(semantics, to, budget)?;
         budget.spend(before.len() * (after.len() + step.actors.len()))?;
-        let mut cast = Cast {
+        let mut effect = Effect {
             spawns,
             ..kind(semantics, step)
         };
@@ -160,8 +160,8 @@ impl Casting {
                     .iter()
                     .filter(|all| all.iter().any(|it| is_inside(&it)));
                 let ends = ends.count();
-                cast.is_vague |= (1..endings.len()).contains(&ends);
-                cast.is_vague |= before[..nth].iter().any(|(other, _)| other == id);
+                effect.is_vague |= (1..endings.len()).contains(&ends);
+                effect.is_vague |= before[..nth].iter().any(|(other, _)| other == id);
                 let demand = match actor.and_then(|actor| own_event(semantics, actor)) {
                     Some(event) if is_shared(semantics, from, thread, event) => {
                         Some(Demand::All(Action::Event(event)))
@@ -169,36 +169,41 @@ impl Casting {
                     Some(event) => Some(Demand::One(event)),
                     None => (ends > 0).then_some(Demand::All(Action::End)),
                 };
-                cast.demands.extend(demand.map(|demand| (*id, demand)));
+                effect.demands.extend(demand.map(|demand| (*id, demand)));
             } else if let Some(actor) = actor {
                 let gives_up = gives_up(semantics, thread, actor, budget)?;
-                cast.movers.push(Mover {
+                effect.movers.push(Mover {
                     thread: *id,
                     gives_up,
                 });
                 continue;
             }
             if !(after.iter()).any(|(other, it)| other == id && it.state == thread.state) {
-                cast.dropped.push(*id);
+                effect.dropped.push(*id);
             }
         }
-        if cast.movers.is_empty() && !cast.demands.iter().any(|it| matches!(it.1, Demand::One(_))) {
-            cast.movers.push(Mover {
+        if effect.movers.is_empty()
+            && !effect
+                .demands
+                .iter()
+                .any(|it| matches!(it.1, Demand::One(_)))
+        {
+            effect.movers.push(Mover {
                 thread: ThreadId::ONLY,
                 gives_up: false,
             });
         }
-        Ok((self.casts.number(cast), folded))
+        Ok((self.effects.number(effect), folded))
     }
 }
 
 /// What can be said of a step without its state.
-fn kind(semantics: &Semantics, step: &Step) -> Cast {
+fn kind(semantics: &Semantics, step: &Step) -> Effect {
     let (model, first) = (semantics.model(), &step.actors[0]);
     let environment = &model.environment;
     let is_failure =
         |term| matches!(*model.term(term), Term::Prefix(it, _) if Some(it) == environment.failure);
-    Cast {
+    Effect {
         is_pool: step.action == Action::Silent(Silent::Spawn(POOL_SAMPLE)),
         fairness: match (step.action, own_event(semantics, first)) {
             (Action::Silent(Silent::Leave), _) => Fairness::Leave,
@@ -208,7 +213,7 @@ fn kind(semantics: &Semantics, step: &Step) -> Cast {
         closes_port: (step.actors.iter()).any(|it| environment.closings.contains(&it.term)),
         fails: matches!(step.action, Action::Silent(Silent::Choose(index))
             if model.term(first.term).operands().nth(index).is_some_and(is_failure)),
-        ..Cast::default()
+        ..Effect::default()
     }
 }
 

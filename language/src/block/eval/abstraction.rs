@@ -1,4 +1,4 @@
-//! The outline of a process: the same, with the contracts of its parts in their places.
+//! The abstraction of a process: the same, with the contracts of its parts in their places.
 //!
 //! A part was proved to refine its contract as a whole system. That carries over to a component
 //! only as far as the operators around it can observe no more than the outside of a system can.
@@ -58,13 +58,13 @@ impl Machine<'_> {
     }
 }
 
-pub(super) struct Outliner<'m> {
+pub(super) struct Abstractor<'m> {
     copies: Copies<'m, ()>,
     /// By term.
     changes: Vec<bool>,
 }
 
-impl<'m> Outliner<'m> {
+impl<'m> Abstractor<'m> {
     /// Nothing if no call has a contract. The alphabet must be complete.
     pub fn new(
         stand_ins: &StandIns,
@@ -92,7 +92,11 @@ impl<'m> Outliner<'m> {
                 View::Livelock => !has_source[contract.index()],
                 View::Exact => !obstacles.as_ref().is_some_and(|it| it.may_linger(call)),
             };
-            if is_sound && !obstacles.as_ref().is_some_and(|it| it.asks_in_part(call)) {
+            if is_sound
+                && !obstacles
+                    .as_ref()
+                    .is_some_and(|it| it.asks_about_some_events(call))
+            {
                 replaced.insert(call, contract);
             }
         }
@@ -105,7 +109,7 @@ impl<'m> Outliner<'m> {
     }
 }
 
-impl<'m> Rewrite<'m> for Outliner<'m> {
+impl<'m> Rewrite<'m> for Abstractor<'m> {
     type Context = ();
 
     fn copies(&mut self) -> &mut Copies<'m, ()> {

@@ -2,7 +2,7 @@
 
 use super::change::{Change, Changes, ThreadKey};
 use super::classes::Copies;
-use super::graph::Ground;
+use super::graph::Exploration;
 use crate::search::compile::ThreadId;
 use crate::search::machine::{Label, Space};
 use crate::semantics::StateId;
@@ -11,7 +11,7 @@ use crate::{Event, Model};
 /// For each state of each leaf's graph, its threads that cannot end, each with its own state.
 pub type Unfinished = Vec<Vec<Vec<(ThreadId, StateId)>>>;
 
-pub struct Scene<'a> {
+pub struct Context<'a> {
     pub space: &'a Space<'a>,
     pub copies: &'a Copies,
     pub changes: &'a Changes,
@@ -19,12 +19,12 @@ pub struct Scene<'a> {
     pub unfinished: &'a Unfinished,
 }
 
-impl<'a> Scene<'a> {
-    pub fn new(ground: &'a Ground, model: &'a Model, unfinished: &'a Unfinished) -> Self {
+impl<'a> Context<'a> {
+    pub fn new(exploration: &'a Exploration, model: &'a Model, unfinished: &'a Unfinished) -> Self {
         Self {
-            space: &ground.space,
-            copies: ground.copies,
-            changes: ground.changes,
+            space: &exploration.space,
+            copies: exploration.copies,
+            changes: exploration.changes,
             model,
             unfinished,
         }

@@ -160,11 +160,11 @@ impl Writer {
     }
 }
 
-/// For each query with an outline, whether that proves it. Panics if the inside disagrees.
+/// For each query with an abstraction, whether that proves it. Panics if the inside disagrees.
 fn compare(evaluation: &Evaluation, case: &str) -> Vec<bool> {
     let (model, mut proofs) = (&evaluation.model, Vec::new());
     for (query, _) in &evaluation.queries {
-        let Some(outline) = model.outline(query.process) else {
+        let Some(abstraction) = model.abstraction(query.process) else {
             continue;
         };
         let is_refuted = |property| {
@@ -176,13 +176,16 @@ fn compare(evaluation: &Evaluation, case: &str) -> Vec<bool> {
             ..Options::default()
         };
         let property = query.question.property();
-        let is_proved = matches!(check(model, outline, property, &options), Verdict::Holds(_));
+        let is_proved = matches!(
+            check(model, abstraction, property, &options),
+            Verdict::Holds(_)
+        );
         assert!(
             !(is_proved && is_refuted(property)),
             "{property:?} of {case}"
         );
-        // That covers whatever `refines` could prove of the outline.
-        let refinement = Property::Refines(outline, SemanticModel::Failures);
+        // That covers whatever `refines` could prove of the abstraction.
+        let refinement = Property::Refines(abstraction, SemanticModel::Failures);
         assert!(
             property != Property::DeadlockFree || !is_refuted(refinement),
             "{case}"
@@ -208,6 +211,9 @@ fn what_is_proved_through_contracts_holds_of_the_insides() {
     };
     let proofs = with_large_stack(|| Vec::from_iter(seeds(300).flat_map(case))).unwrap();
     let proved = proofs.iter().filter(|&&it| it).count();
-    println!("{proved} of {} outlines prove their queries", proofs.len());
+    println!(
+        "{proved} of {} abstractions prove their queries",
+        proofs.len()
+    );
     assert!(proved > proofs.len() / 4 && proved < proofs.len() && proved > 200);
 }
