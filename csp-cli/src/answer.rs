@@ -47,7 +47,7 @@ impl Subject<'_> {
         }
     }
 
-    /// Answers all that the subject asks. One part that fails settles it.
+    /// Answers all that the subject asks. One question that fails settles it.
     pub fn answer(&self, effort: &Effort) -> Answer {
         let first = self.answer_to(&self.query, effort);
         if !self.also_livelock

@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet, VecDeque};
 
-use csp_analysis::semantics::{Semantics, State, StateId, Step};
+use csp_analysis::semantics::{Action, Semantics, Silent, State, StateId, Step};
 use csp_analysis::{Budget, Exhausted, Options, Run, Term, TermId, search};
-use csp_language::explain::{Moment, Narrator};
+use csp_language::explain::{Decision, Moment, Narrator};
 
 use crate::document::Subject;
 use crate::status::Stop;
@@ -130,6 +130,23 @@ impl<'a> Walker<'a> {
         Ok(Some(Move { from, step, to }))
     }
 
+    /// Where a state comes to if the Rust that it is about to run does not fail.
+    pub fn without_failing(&mut self, mut state: StateId) -> Result<StateId, Exhausted> {
+        let (decisions, mut seen) = (self.narrator.decisions, HashSet::new());
+        let succeeds = |step: &Step| {
+            step.action == Action::Silent(Silent::Choose(0))
+                && matches!(decisions.get(&step.actors[0].term), Some(Decision::MayFail))
+        };
+        while seen.len() < LOOKAHEAD
+            && seen.insert(state)
+            && let index = self.steps(state)?.iter().position(succeeds)
+            && let Some(taken) = self.pick(state, |_| index)?
+        {
+            state = taken.to;
+        }
+        Ok(state)
+    }
+
     pub fn state(&self, id: StateId) -> &State {
         self.semantics.state(id)
     }
@@ -191,7 +208,7 @@ impl<'a> Walker<'a> {
     pub fn positions(&self, state: StateId, budget: &mut Budget) -> Result<Vec<TermId>, Exhausted> {
         let (mut terms, mut pending) = (Vec::new(), vec![state]);
         while let Some(state) = pending.pop() {
-            // States share their parts, so a small one may have very many components.
+            // States share their operands, so a small one may have very many components.
             budget.spend(16)?;
             match self.semantics.state(state) {
                 State::Running(term, operands) => match self.narrator.model.term(*term) {

@@ -120,8 +120,7 @@ impl Header {
         let span = Span::call_site().located_at(block.tokens.spans(*site).0);
         let call = Group::new(Delimiter::Brace, call);
         let mut calls = quote_spanned!(span=> #path! #call);
-        if let Some([mut found, fallback]) = self.fallback_names(block) {
-            found.set_span(span);
+        if let Some([found, fallback]) = self.fallback_names(block) {
             let blanks = block.imports.iter().map(|_| quote!(b""));
             calls.extend(quote! {
                 #[#found] use #runtime::__private::expand as #fallback;

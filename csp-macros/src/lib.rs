@@ -43,7 +43,7 @@ fn block(header: &Header, input: &TokenStream) -> TokenStream {
     if let Some(calls) = header.ask_parts(&parsed, input) {
         return first.chain([calls]).collect();
     }
-    let mut checked = match check(parsed) {
+    let mut checked = match check(parsed, header) {
         Ok(checked) => checked,
         Err(error) => {
             return errors::at_call_site(&format!(
@@ -52,9 +52,9 @@ fn block(header: &Header, input: &TokenStream) -> TokenStream {
         }
     };
     // A proof that holds whatever the macros in `do` blocks bind leaves rustc nothing to refuse.
-    if checked.block.may_assume_rebinding && checked.block.errors.is_empty() {
+    if checked.block.may_assume_rebinding && checked.block.errors.is_empty() && !header.is_editor {
         context.macros_rebind = true;
-        if let Ok(again) = check(parse_with(input.clone(), &context))
+        if let Ok(again) = check(parse_with(input.clone(), &context), header)
             && again.block.errors.is_empty()
         {
             checked = again;
@@ -88,13 +88,14 @@ struct Checked {
     relied_on: Vec<Site>,
 }
 
-fn check(mut block: Block) -> io::Result<Checked> {
-    let (tree, is_read) = (&block.tree, block.errors.is_empty());
+fn check(mut block: Block, header: &Header) -> io::Result<Checked> {
+    // Only code that is built has arms for rustc to confirm, and an editor asks at every key.
+    let (tree, is_built) = (&block.tree, block.errors.is_empty() && !header.is_editor);
     let (wiring, errors, relied_on) = with_large_stack(|| {
         let evaluation = evaluate(tree);
         let unproved = evaluation.verify();
         let errors = [evaluation.errors, unproved].concat();
-        let relied_on = (is_read && errors.is_empty()).then(|| relied_on(tree));
+        let relied_on = (is_built && errors.is_empty()).then(|| relied_on(tree));
         (evaluation.wiring, errors, relied_on.unwrap_or_default())
     })?;
     block.errors.extend(errors);

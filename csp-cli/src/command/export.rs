@@ -5,7 +5,7 @@ use std::io::Write;
 use csp_language::cspm;
 
 use crate::arguments::Export;
-use crate::document::RustFile;
+use crate::document::{Catalogue, RustFile};
 use crate::files;
 use crate::status::{Status, Stop};
 
@@ -14,7 +14,8 @@ pub fn export(export: &Export, out: &mut dyn Write) -> Result<Status, Stop> {
     if !files::is_rust(&export.input.file) {
         return Err(Stop::because(format!("{name} is not a .rs file")));
     }
-    let file = RustFile::open(&export.input)?;
+    let catalogue = Catalogue::new(export.input.reading.clone());
+    let file = RustFile::open(&export.input.file, &catalogue)?;
     let blocks = file.evaluations();
     let block = match (export.block, blocks.len()) {
         (_, 0) => return Err(Stop::because(format!("{name} has no `csp!` block"))),

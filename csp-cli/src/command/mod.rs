@@ -1,18 +1,15 @@
 //! One module for each subcommand.
 
-mod certificate;
 mod check;
 mod explore;
 mod export;
 mod fmt;
 mod graph;
-mod json;
 mod list;
-mod outcome;
 mod probe;
 mod simulate;
+mod verify;
 
-pub use self::certificate::verify;
 pub use self::check::check;
 pub use self::explore::explore;
 pub use self::export::export;
@@ -21,3 +18,4 @@ pub use self::graph::graph;
 pub use self::list::list;
 pub use self::probe::probe;
 pub use self::simulate::simulate;
+pub use self::verify::verify;

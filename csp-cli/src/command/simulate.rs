@@ -6,9 +6,9 @@ use csp_analysis::semantics::Semantics;
 use csp_language::explain::{Happening, Moment};
 use serde_json::json;
 
-use super::json;
 use crate::arguments::{RunFormat, Simulate};
 use crate::document;
+use crate::json;
 use crate::picture::{mermaid, sequence};
 use crate::status::{Status, Stop};
 use crate::walk::Walker;

@@ -5,19 +5,14 @@
 
 use std::cell::{OnceCell, RefCell};
 use std::collections::HashMap;
-use std::fs;
-use std::path::Path;
 use std::rc::Rc;
 
-use csp_language::block::{Block, Context, PartModel, evaluate, parse_with};
-use csp_language::{Diagnostic, Limits};
-use csp_language::{Query, Question};
-use proc_macro2::{Group, TokenStream};
-use syn::UseTree;
+use csp_language::block::{Block, PartModel, evaluate, parse_with};
+use csp_language::{Diagnostic, Query, Question};
+use proc_macro2::TokenStream;
 
-use super::blocks::{Item, Lexed};
-use crate::arguments::Reading;
-use crate::files;
+use super::blocks::Lexed;
+use super::catalogue::{Catalogue, Declaration, Meaning};
 
 /// How many parts and re-exports may lie behind one another.
 const MOST_DEPTH: usize = 64;
@@ -39,22 +34,6 @@ fn standard(name: &str) -> Option<PartModel> {
     among!(Batch Broadcast Buffer CircuitBreaker Debounce Latest RateLimit Retry Supervisor Timeout WorkerPool)
 }
 
-/// An entry or a `use`, which gives a name to a module.
-struct Declaration {
-    file: Rc<Lexed>,
-    /// Whether the command line names the file itself, and not just a folder.
-    is_named: bool,
-    /// Its folders, its file and the modules inside that, outermost first.
-    modules: Vec<String>,
-    name: String,
-    meaning: Meaning,
-}
-
-enum Meaning {
-    Entry(Group),
-    Path(Vec<String>),
-}
-
 /// Why a path has no model.
 #[derive(Clone)]
 enum Miss {
@@ -65,45 +44,18 @@ enum Miss {
 
 pub struct Library {
     file: Rc<Lexed>,
-    reading: Reading,
-    declarations: OnceCell<Vec<Declaration>>,
+    catalogue: Rc<Catalogue>,
+    declarations: OnceCell<Vec<Rc<Declaration>>>,
     /// By declaration. One that is being worked out is unknown, which ends a circle.
     models: RefCell<HashMap<usize, Result<PartModel, Miss>>>,
 }
 
-fn use_paths(tree: &UseTree, mut path: Vec<String>, found: &mut Vec<(String, Vec<String>)>) {
-    let (last, name) = match tree {
-        UseTree::Path(head) => {
-            path.push(head.ident.to_string());
-            return use_paths(&head.tree, path, found);
-        }
-        UseTree::Group(list) => {
-            return (list.items.iter()).for_each(|it| use_paths(it, path.clone(), found));
-        }
-        UseTree::Glob(_) => return,
-        UseTree::Name(last) => (&last.ident, &last.ident),
-        UseTree::Rename(last) => (&last.ident, &last.rename),
-    };
-    path.push(last.to_string());
-    found.push((name.to_string(), path));
-}
-
-fn file_modules(path: &str) -> Vec<String> {
-    let path = fs::canonicalize(path).unwrap_or_else(|_| path.into());
-    let names = path.with_extension("");
-    let names = names
-        .iter()
-        .map(|it| it.to_string_lossy().replace('-', "_"));
-    let is_module = |name: &String| !["src", "lib", "main", "mod"].contains(&name.as_str());
-    names.filter(is_module).collect()
-}
-
 impl Library {
     /// That of the blocks of `file`.
-    pub fn new(file: Rc<Lexed>, reading: &Reading) -> Self {
+    pub fn new(file: Rc<Lexed>, catalogue: &Rc<Catalogue>) -> Self {
         Self {
             file,
-            reading: reading.clone(),
+            catalogue: Rc::clone(catalogue),
             declarations: OnceCell::new(),
             models: RefCell::default(),
         }
@@ -121,16 +73,8 @@ impl Library {
         self.parse_in(&self.file, input, 0)
     }
 
-    fn context(&self) -> Context {
-        Context {
-            limits: self.reading.limits(Limits::BLOCK),
-            set_options: self.reading.options.clone(),
-            ..Context::default()
-        }
-    }
-
     fn parse_in(&self, file: &Rc<Lexed>, input: TokenStream, depth: usize) -> Block {
-        let mut context = self.context();
+        let mut context = self.catalogue.context();
         let block = parse_with(input.clone(), &context);
         if block.imports.is_empty() {
             return block;
@@ -164,53 +108,8 @@ impl Library {
         block
     }
 
-    fn declarations(&self) -> &[Declaration] {
-        self.declarations.get_or_init(|| {
-            let (mut all, own) = (Vec::new(), fs::canonicalize(&self.file.name).ok());
-            self.declare(&self.file, false, &mut all);
-            let others = files::find(&self.reading.with, files::is_rust).into_iter();
-            for path in others.flatten().filter(|it| files::is_rust(it)) {
-                let is_other = own.is_none() || fs::canonicalize(&path).ok() != own;
-                if is_other && let Ok(file) = Lexed::read(&path, &self.reading) {
-                    let is_named = self.reading.with.iter().any(|it| it == Path::new(&path));
-                    self.declare(&file, is_named, &mut all);
-                }
-            }
-            all
-        })
-    }
-
-    fn declare(&self, file: &Rc<Lexed>, is_named: bool, all: &mut Vec<Declaration>) {
-        let outer = file_modules(&file.name);
-        for (inner, item) in file.items() {
-            let mut meanings = Vec::new();
-            match item {
-                Item::Block(brackets) => {
-                    let tree = parse_with(brackets.stream(), &self.context()).tree;
-                    let entries = tree.processes.into_iter().filter(|it| it.entry.is_some());
-                    meanings
-                        .extend(entries.map(|it| (it.name.text, Meaning::Entry(brackets.clone()))));
-                }
-                Item::Use(tokens) => {
-                    let mut paths = Vec::new();
-                    if let Ok(item) = syn::parse2::<syn::ItemUse>(tokens) {
-                        use_paths(&item.tree, Vec::new(), &mut paths);
-                    }
-                    meanings.extend(
-                        paths
-                            .into_iter()
-                            .map(|(name, it)| (name, Meaning::Path(it))),
-                    );
-                }
-            }
-            all.extend(meanings.into_iter().map(|(name, meaning)| Declaration {
-                file: Rc::clone(file),
-                is_named,
-                modules: [&outer[..], &inner].concat(),
-                name,
-                meaning,
-            }));
-        }
+    fn declarations(&self) -> &[Rc<Declaration>] {
+        (self.declarations).get_or_init(|| self.catalogue.seen_from(&self.file))
     }
 
     /// The model that a path in `file` leads to.
@@ -262,7 +161,7 @@ impl Library {
     }
 
     fn place(&self, index: usize) -> String {
-        let Declaration { file, meaning, .. } = &self.declarations()[index];
+        let Declaration { file, meaning, .. } = &*self.declarations()[index];
         match meaning {
             Meaning::Entry(brackets) => format!("{}:{}", file.name, brackets.span().start().line),
             Meaning::Path(_) => file.name.clone(),
@@ -279,7 +178,7 @@ impl Library {
             name,
             meaning,
             ..
-        } = &self.declarations()[index];
+        } = &*self.declarations()[index];
         let model = match meaning {
             Meaning::Path(path) => self.find(file, path, depth + 1),
             Meaning::Entry(brackets) => {

@@ -1,21 +1,27 @@
 //! Scripts and Rust files, behind one interface.
 
 mod blocks;
+mod catalogue;
 mod library;
 mod rust;
 mod script;
+mod target;
 
 use std::borrow::Cow;
+use std::path::Path;
+use std::rc::Rc;
 
-use csp_analysis::{Model, Options, Verdict, check};
+use csp_analysis::{Model, Options};
 use csp_language::cspm::{Script, decode};
 use csp_language::explain::{Decisions, Narrator};
 use csp_language::{Diagnostic, Limit, Limits, Query, Setting};
 
 pub use self::blocks::Lexed;
+pub use self::catalogue::Catalogue;
 pub use self::rust::RustFile;
 use self::script::ScriptFile;
-use crate::arguments::{Input, Target};
+pub use self::target::{asserted, target, targeted_claim, to_walk};
+use crate::arguments::Input;
 use crate::files;
 use crate::report::{Report, Sites};
 use crate::status::Stop;
@@ -111,9 +117,14 @@ impl Subject<'_> {
 }
 
 pub fn open(input: &Input) -> Result<Box<dyn Document>, Stop> {
-    let (file, limits) = (&input.file, input.reading.limits(Limits::SCRIPT));
+    open_among(&input.file, &Catalogue::new(input.reading.clone()))
+}
+
+/// The same with a catalogue that several files share.
+pub fn open_among(file: &Path, catalogue: &Rc<Catalogue>) -> Result<Box<dyn Document>, Stop> {
+    let limits = catalogue.reading.limits(Limits::SCRIPT);
     if files::is_rust(file) {
-        return Ok(Box::new(RustFile::open(input)?));
+        return Ok(Box::new(RustFile::open(file, catalogue)?));
     }
     if !files::is_stdin(file) {
         return Ok(Box::new(ScriptFile::new(Script::load(file, limits))?));
@@ -126,74 +137,10 @@ pub fn open(input: &Input) -> Result<Box<dyn Document>, Stop> {
     match Script::from_text(&name, &text, limits) {
         Err(_) if files::mentions_block(&text) => Ok(Box::new(RustFile::new(
             Lexed::of_file(name, text)?,
-            &input.reading,
+            catalogue,
         )?)),
         script => Ok(Box::new(ScriptFile::new(script)?)),
     }
-}
-
-/// The process that the command line names, or else that of the first claim that has one.
-pub fn target<'d>(document: &'d mut dyn Document, target: &Target) -> Result<Subject<'d>, Stop> {
-    let claim = targeted_claim(document, target)?;
-    to_walk(document, claim)
-}
-
-/// The claim that has that process.
-pub fn targeted_claim(document: &mut dyn Document, target: &Target) -> Result<usize, Stop> {
-    if let Some(process) = &target.process {
-        return claim_of(document, &format!("{process} :[divergence free]"));
-    }
-    let has_process = |&claim: &usize| {
-        !matches!(
-            document.subject(claim),
-            Err(Unavailable::Skipped(_) | Unavailable::Boolean(_))
-        )
-    };
-    (0..document.claims().len())
-        .find(has_process)
-        .ok_or_else(|| {
-            Stop::because(
-                "no assertion in the file names a process to begin with: give one after the file",
-            )
-        })
-}
-
-/// The subject of an assertion, which is given as its text or as its line in the file.
-pub fn asserted<'d>(document: &'d mut dyn Document, assertion: &str) -> Result<Subject<'d>, Stop> {
-    let claim = claim_of(document, assertion)?;
-    to_walk(document, claim)
-}
-
-fn claim_of(document: &mut dyn Document, assertion: &str) -> Result<usize, Stop> {
-    let Ok(line) = assertion.parse() else {
-        document.add_claim(assertion)?;
-        return Ok(document.claims().len() - 1);
-    };
-    let mut claims = document.claims().iter();
-    let claim = claims.position(|it| it.line == Some(line));
-    claim.ok_or_else(|| Stop::because(format!("no assertion begins on line {line}")))
-}
-
-/// The subject of a claim as it runs, unless it has a livelock to show.
-pub fn to_walk(document: &dyn Document, claim: usize) -> Result<Subject<'_>, Stop> {
-    let subject = document.subject(claim)?;
-    let is_proved = |subject: &Subject<'_>| {
-        let Subject {
-            model,
-            query,
-            options,
-            ..
-        } = subject;
-        matches!(
-            check(model, query.process, query.question.property(), options),
-            Verdict::Holds(_)
-        )
-    };
-    let exact = subject
-        .shows_livelocks
-        .then(|| document.exact_subject(claim))
-        .flatten();
-    Ok(exact.filter(|_| is_proved(&subject)).unwrap_or(subject))
 }
 
 impl From<Unavailable> for Stop {

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::path::Path;
 use std::rc::Rc;
 
 use csp_analysis::{Options, Site};
@@ -12,8 +13,7 @@ use proc_macro2::Group;
 
 use super::blocks::Lexed;
 use super::library::Library;
-use super::{Claim, Document, Subject, Unavailable, reports};
-use crate::arguments::{Input, Reading};
+use super::{Catalogue, Claim, Document, Subject, Unavailable, reports};
 use crate::report::{Place, Report, Sites};
 use crate::status::Stop;
 
@@ -95,15 +95,15 @@ fn as_item(text: &str) -> Result<(String, bool), Stop> {
 }
 
 impl RustFile {
-    pub fn open(input: &Input) -> Result<Self, Stop> {
-        Self::new(Lexed::read(&input.file, &input.reading)?, &input.reading)
+    pub fn open(file: &Path, catalogue: &Rc<Catalogue>) -> Result<Self, Stop> {
+        Self::new(Lexed::read(file, &catalogue.reading)?, catalogue)
     }
 
-    pub(super) fn new(file: Rc<Lexed>, reading: &Reading) -> Result<Self, Stop> {
+    pub(super) fn new(file: Rc<Lexed>, catalogue: &Rc<Catalogue>) -> Result<Self, Stop> {
         let mut document = Self {
-            library: Library::new(Rc::clone(&file), reading),
+            library: Library::new(Rc::clone(&file), catalogue),
             file,
-            set_options: reading.options.clone(),
+            set_options: catalogue.reading.options.clone(),
             blocks: Vec::new(),
             claims: Vec::new(),
             queries: Vec::new(),

@@ -4,7 +4,6 @@ mod dot;
 mod layout;
 pub mod mermaid;
 pub mod network;
-pub mod regions;
 pub mod sequence;
 pub mod states;
 
@@ -78,7 +77,7 @@ impl Picture {
 
     fn too_large(&self) -> Stop {
         Stop::because(format!(
-            "the picture has more than {} nodes; draw a part of the process, or raise `--max-nodes`",
+            "the picture has more than {} nodes; draw a smaller process, or raise `--max-nodes`",
             self.max_nodes
         ))
     }

@@ -29,6 +29,32 @@ fn a_network_marks_what_is_hidden_and_what_is_suspect() {
 }
 
 #[test]
+fn closed_reaches_the_outside_only_from_a_port() {
+    let folder = Folder::new();
+    let block = "csp! {
+        channel a(0..2), b(0..2), ab;
+        process Wait = closed(a) -> closed(ab) -> SKIP;
+        process Spin = closed(a.0) -> Spin;
+        pub process Hidden = Wait[[a <- b]] hide {b};
+        pub process Half = Wait hide {a.0};
+        pub process Suspect = Spin hide {a};
+    }";
+    folder.write("closed.rs", block);
+    let graph = |process| folder.csp(&["graph", "closed.rs", process]);
+    assert!(
+        !graph("Hidden")
+            .expect(0, &["closed(ab)"])
+            .out
+            .contains("closed(a)")
+    );
+    graph("Half").expect(0, &[r#"label="closed(a)", shape=plaintext"#]);
+    graph("Suspect").expect(
+        0,
+        &[r#"n0 -- n0 [label="closed(a.0)", style=dashed, color"#],
+    );
+}
+
+#[test]
 fn states_of_a_process_or_of_one_component() {
     let folder = Folder::new();
     let component = folder.csp(&["graph", "link.rs", "Bad", "--component", "Sender"]);

@@ -193,10 +193,12 @@ fn a_service_is_shown_as_it_was_written() {
     assert_eq!(view["notice"], json!(null));
     assert_eq!(
         each(&view["scene"]["picture"]["nodes"], "label"),
-        ["Session", "Store", "read", "closed(quit)", "closed(apply)"]
+        ["Session", "Store", "read", "closed(quit)"]
     );
     assert_eq!(view["lifelines"], json!(["Session", "Store"]));
     assert_eq!(each(&view["offers"], "kind"), ["end"]);
+    let session = &explore.after(&[])["components"][0];
+    assert_eq!(session["events"], json!(["read", "closed(quit)"]));
 }
 
 #[test]

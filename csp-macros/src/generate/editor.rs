@@ -3,10 +3,29 @@
 use csp_analysis::Site;
 use csp_language::block::Interface;
 use csp_language::block::tree::{Name, PartPort, Partner};
-use proc_macro2::{Ident, Span, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Span, TokenStream, TokenTree};
 use quote::{format_ident, quote};
 
 use super::Coder;
+
+/// Items whose functions have no bodies. Those call the code of the processes, which an editor lacks.
+pub(super) fn signatures(items: TokenStream) -> TokenStream {
+    let mut is_function = false;
+    let emptied = |token| match token {
+        TokenTree::Group(body) if body.delimiter() == Delimiter::Brace => {
+            let inside = match std::mem::take(&mut is_function) {
+                true => quote!(loop {}),
+                false => signatures(body.stream()),
+            };
+            Group::new(Delimiter::Brace, inside).into()
+        }
+        token => {
+            is_function |= matches!(&token, TokenTree::Ident(word) if word == "fn");
+            token
+        }
+    };
+    items.into_iter().map(emptied).collect()
+}
 
 impl Coder<'_> {
     /// The span of a name, for other code that rustc should report there. An editor would take that

@@ -128,13 +128,14 @@ pub(crate) fn block(
         public.extend(coder.ports_type(interface));
         public.extend(coder.event_type(interface));
         private.extend(coder.entry_methods(interface));
-        private.extend(outline.map(|outline| coder.ties(interface, &outline.uses)));
     }
     let model = |coder: &Coder<'_>, interface| match has_errors {
         true => PartModel::default(),
         false => PartModel::of(tree, tokens, interface, coder.works),
     };
     if let Some(outline) = outline {
+        private = editor::signatures(private);
+        private.extend((wiring.interfaces.iter()).map(|it| coder.ties(it, &outline.uses)));
         private.extend(coder.ties_to_parts(&outline.uses));
         let macros = (wiring.interfaces.iter()).map(|it| coder.model_macro(it, &model(&coder, it)));
         return quote!(#public #(#macros)* const _: () = { use #runtime::__private as __csp; #private };);

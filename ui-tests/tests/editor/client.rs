@@ -94,14 +94,23 @@ impl Editor {
             text: String::new(),
             count: 0,
         };
-        editor.request("initialize", json!({
-            "rootUri": format!("file://{}", root.display()),
-            "capabilities": {
-                "experimental": { "serverStatusNotification": true },
-                "textDocument": { "diagnostic": {} },
-            },
-            "initializationOptions": { "checkOnSave": false, "cachePriming": { "enable": false } },
-        })).unwrap();
+        editor
+            .request(
+                "initialize",
+                json!({
+                    "rootUri": format!("file://{}", root.display()),
+                    "capabilities": {
+                        "experimental": { "serverStatusNotification": true },
+                        "textDocument": { "diagnostic": {} },
+                    },
+                    "initializationOptions": {
+                        "checkOnSave": false,
+                        "cachePriming": { "enable": false },
+                        "diagnostics": { "experimental": { "enable": true } },
+                    },
+                }),
+            )
+            .unwrap();
         editor.send(json!({ "method": "initialized", "params": {} }));
         let file = json!({ "uri": editor.uris[1], "languageId": "rust", "version": 0, "text": "" });
         editor

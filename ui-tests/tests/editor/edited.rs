@@ -28,8 +28,8 @@ mod kit {
 }
 
 csp! {
-    use kit::{Idle as Still, Repeat};
     use library::Counter;
+    use kit::{Idle as Still, Repeat};
 
     /// About LANES.
     const LANES: usize = 2;

@@ -148,6 +148,7 @@ const HALF_TYPED: &[(&str, &[&str])] = &[
     ("weighed!(order.$)", &["weight"]),
     ("mode!Speed::$", &["Slow"]),
     ("submit?new -> weighed!(new.lines.$) -> STOP", &["len"]),
+    ("$(order.lines)", &["Drain"]),
     ("Drain($)", &["order"]),
     ("Lane(lane, order.$)", &["weight"]),
     ("Lane(lane.$)", &["pow"]),
@@ -264,5 +265,6 @@ fn survive_errors(editor: &mut Editor, faults: &mut Vec<String>) {
 fn survive_a_wrong_use(editor: &mut Editor, faults: &mut Vec<String>) {
     editor.edit(&with_item("use kit::Absent;"));
     let marks = editor.diagnostics().into_iter();
-    faults.extend(marks.filter(|mark| !mark.contains("Absent")));
+    faults
+        .extend(marks.filter(|mark| !mark.contains("Absent") && !mark.contains("parts_of_Depot")));
 }

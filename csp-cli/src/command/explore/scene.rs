@@ -47,7 +47,7 @@ impl<'a> Scene<'a> {
             subject,
             walker,
             network: network.map_err(|_| {
-                format!("The network is too large to draw: it has over {MOST_NODES} parts.")
+                format!("The network is too large to draw: it has over {MOST_NODES} nodes.")
             }),
             files,
             path: Vec::new(),
@@ -93,8 +93,8 @@ impl<'a> Scene<'a> {
         }
 
         let (state, offers) = (self.state(at), self.offers(at, ask.shows_hidden)?);
-        let viewer = Viewer {
-            walker: &self.walker,
+        let mut viewer = Viewer {
+            walker: &mut self.walker,
             sites: self.subject.sites,
             network: self.network.as_ref().ok(),
             files: &self.files,

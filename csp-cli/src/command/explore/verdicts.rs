@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 use super::protocol::plain;
 use crate::arguments::{Effort, Target};
-use crate::command::outcome::{Outcome, Verdict};
 use crate::document::{self, Claim};
+use crate::outcome::{Outcome, Verdict};
 use crate::status::Stop;
 
 struct Found {

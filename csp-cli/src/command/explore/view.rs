@@ -10,8 +10,8 @@ use crate::picture::network::Network;
 use crate::report::Sites;
 use crate::walk::{self, Move, Offers, Walker};
 
-pub struct Viewer<'v> {
-    pub walker: &'v Walker<'v>,
+pub struct Viewer<'v, 'a> {
+    pub walker: &'v mut Walker<'a>,
     pub sites: &'v dyn Sites,
     pub network: Option<&'v Network>,
     pub files: &'v [(&'v str, &'v str)],
@@ -25,9 +25,9 @@ struct Lifeline {
     name: String,
 }
 
-impl Viewer<'_> {
+impl Viewer<'_, '_> {
     pub fn view(
-        &self,
+        &mut self,
         moves: &[Move],
         state: StateId,
         offers: &Offers,
@@ -143,9 +143,9 @@ impl Viewer<'_> {
         lifelines.len() - 1
     }
 
-    /// Where each sequential part of a state is, and what it waits for.
-    fn components(&self, whole: StateId) -> Result<Vec<Value>, Exhausted> {
-        let (narrator, budget) = (&self.walker.narrator, &mut walk::budget());
+    /// Where each component of a state is, and what it waits for.
+    fn components(&mut self, whole: StateId) -> Result<Vec<Value>, Exhausted> {
+        let (narrator, budget) = (self.walker.narrator, &mut walk::budget());
         let (mut components, mut pending) = (Vec::new(), vec![(whole, Vec::new())]);
         while let Some((state, place)) = pending.pop() {
             budget.spend(1_000 + place.len())?;
@@ -162,7 +162,8 @@ impl Viewer<'_> {
             if narrator.is_bookkeeping(term) {
                 continue;
             }
-            let steps = self.walker.steps(state)?;
+            let waiting = self.walker.without_failing(state)?;
+            let steps = self.walker.steps(waiting)?;
             let moments = Vec::from_iter(steps.iter().map(|step| narrator.moment(step)));
             let events = moments
                 .iter()
@@ -216,7 +217,9 @@ impl Viewer<'_> {
                 "start": start,
             }),
             Ending::Deadlock(waiting) => stuck(waiting, "Deadlock: nothing can move.".to_owned()),
-            Ending::Stuck(parts) => stuck(parts, "Stuck: this can never move again.".to_owned()),
+            Ending::Stuck(waiting) => {
+                stuck(waiting, "Stuck: this can never move again.".to_owned())
+            }
             Ending::Unanswered {
                 round: Some(start), ..
             } => json!({

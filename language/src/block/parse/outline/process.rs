@@ -196,7 +196,9 @@ impl Outliner<'_> {
     fn atom(&mut self, cursor: &mut Cursor<'_>) -> (TokenStream, Option<TokenStream>) {
         let brackets = [Delimiter::Parenthesis, Delimiter::Brace, Delimiter::None];
         if let Some(inner) = brackets.into_iter().find_map(|it| cursor.group(it)) {
-            return (self.whole_process(inner.rest), None);
+            // They may be the arguments of a name that has yet to be typed.
+            let body = self.whole_process(inner.rest);
+            return (quote!(csp_block::process::__missing; #body), None);
         }
         if let Some(Meaning::Part) = self.meaning(cursor.peek()) {
             let start = cursor.rest;

@@ -1,70 +1,18 @@
-//! `csp check --certificate` and `csp verify`.
+//! `csp verify`.
 
 use std::fs;
 use std::io::Write;
-use std::path::Path;
 
 use csp_analysis::certificate::{self, Bundle, Entry};
 use csp_analysis::{Options, Property};
 
-use super::outcome::Verdict;
-use crate::arguments::{Effort, Verify};
-use crate::document::{self, Claim, Document, Subject, Unavailable};
-use crate::report::Report;
+use crate::arguments::Verify;
+use crate::document::{self, Claim, Document, Unavailable};
+use crate::outcome::Verdict;
 use crate::status::{Status, Stop};
 
 /// Checking a proof is linear in it, so this only bounds what a hostile one can cost.
 const VERIFY_BUDGET: u64 = Options::DEFAULT_BUDGET * 100;
-
-/// The proofs of one run of `csp check`.
-pub struct Proofs<'p> {
-    path: &'p Path,
-    bundle: Bundle,
-}
-
-impl<'p> Proofs<'p> {
-    pub fn new(path: &'p Path, source: &Path) -> Result<Self, Stop> {
-        match (fs::canonicalize(path), fs::canonicalize(source)) {
-            (Ok(path), Ok(source)) if path == source => Err(Stop::because(
-                "the certificate would overwrite the file that is checked",
-            )),
-            _ => Ok(Self {
-                path,
-                bundle: Bundle { proofs: Vec::new() },
-            }),
-        }
-    }
-
-    /// Adds the proof of a claim that holds, if it is about livelock.
-    pub fn add(
-        &mut self,
-        claim: &Claim,
-        subject: &Subject<'_>,
-        effort: &Effort,
-    ) -> Result<(), Report> {
-        if subject.query.question.property() == Property::LivelockFree {
-            let certificate = certificate::certify(
-                &subject.model,
-                subject.query.process,
-                &effort.options(subject),
-            );
-            let certificate = certificate.map_err(|why| {
-                Report::plain(format!("cannot write the proof of `{}`: {why}", claim.text))
-            })?;
-            self.bundle.proofs.push(Entry {
-                assertion: claim.text.clone(),
-                certificate,
-            });
-        }
-        Ok(())
-    }
-
-    pub fn write(self) -> Result<(), Stop> {
-        fs::write(self.path, self.bundle.to_json()).map_err(|error| {
-            Stop::because(format!("cannot write {}: {error}", self.path.display()))
-        })
-    }
-}
 
 pub fn verify(verify: &Verify, out: &mut dyn Write) -> Result<Status, Stop> {
     let mut document = document::open(&verify.input)?;

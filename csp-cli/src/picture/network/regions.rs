@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use csp_analysis::TermId;
 use csp_analysis::semantics::{State, StateId};
 
-use super::NodeId;
+use crate::picture::NodeId;
 use crate::walk::Walker;
 
 #[derive(Clone, Copy)]

@@ -7,8 +7,8 @@ use csp_analysis::{Ending, EventSet, Method, Offer, Run, Waiting};
 use csp_language::explain::{Happening, Moment, Narrator};
 use serde_json::{Value, json};
 
-use super::outcome::Outcome;
 use crate::document::Claim;
+use crate::outcome::Outcome;
 
 pub fn result(claim: &Claim, outcome: &Outcome, time: Duration) -> Value {
     let mut result = json!({
@@ -70,7 +70,9 @@ pub fn counterexample(run: &Run, narrator: &Narrator<'_>) -> Value {
             }
             value
         }
-        Ending::Stuck(parts) => json!({ "kind": "stuck", "steps": steps, "waiting": who(parts) }),
+        Ending::Stuck(waiting) => {
+            json!({ "kind": "stuck", "steps": steps, "waiting": who(waiting) })
+        }
         Ending::Unanswered {
             request,
             round,
