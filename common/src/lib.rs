@@ -1,7 +1,6 @@
 //! What the checker and the runtime share, so that neither has to compile the other.
 //!
-//! This crate is a part of `csp-runtime` and of the `csp` command, and has no stable interface
-//! of its own.
+//! This crate serves `csp-runtime` and the `csp` command, and has no stable interface of its own.
 
 mod codes;
 pub mod mermaid;

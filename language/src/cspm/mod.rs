@@ -4,6 +4,7 @@
 //! process is then evaluated (`eval`) apart, to a model that holds only what it can reach.
 
 mod builtin;
+mod encoding;
 mod eval;
 mod export;
 mod parse;
@@ -13,10 +14,11 @@ mod script;
 mod source;
 mod tree;
 
+pub use self::encoding::decode;
 pub use self::eval::Evaluation;
 pub use self::export::export;
 pub use self::script::{Failure, LoadError, Script};
-pub use self::source::{Location, Sources, decode};
+pub use self::source::{Location, Sources};
 pub use self::tree::{Assertion, Check, Expression, Goal};
 
 /// The error is boxed because the walks here recurse deeply, and small frames let them.

@@ -8,9 +8,9 @@ use super::eval::Evaluation;
 use super::parse::Syntax;
 use super::program::Program;
 use super::resolve::Names;
-use super::source::{self, FileId, Sources};
+use super::source::{FileId, Sources};
 use super::tree::{Assertion, Check, Expression};
-use super::{Outcome, eval};
+use super::{Outcome, encoding, eval};
 use crate::{Diagnostic, Limit, Limits};
 
 /// A script whose names all resolve. Nothing in it has been evaluated.
@@ -34,7 +34,7 @@ pub struct LoadError {
 /// Why a process has no model. The script's other processes may still have theirs.
 #[derive(Clone, Debug)]
 pub enum Failure {
-    /// It needs a part of CSPM that is not implemented.
+    /// It needs a feature of CSPM that is not implemented.
     Unsupported(Box<Diagnostic>),
     /// It is too large, or infinite.
     OverLimit(Box<Diagnostic>),
@@ -54,7 +54,7 @@ impl Script {
     /// Reads a file and those that it includes.
     pub fn load(path: &Path, limits: Limits) -> Result<Self, LoadError> {
         let name = path.display().to_string();
-        let error = match source::read(path, limits.get(Limit::Size)) {
+        let error = match encoding::read(path, limits.get(Limit::Size)) {
             Ok(Some(text)) => return Self::from_text(&name, &text, limits),
             Ok(None) => None,
             Err(error) => Some(format!("cannot read `{name}`: {error}")),
@@ -154,7 +154,7 @@ impl Script {
         job: impl FnOnce(&mut Self, FileId) -> Outcome<Result<T, Vec<Diagnostic>>> + Send,
     ) -> Result<T, Vec<Diagnostic>> {
         let sources = &mut self.syntax.sources;
-        let file = sources.add(name.to_owned(), source::unify_lines(text));
+        let file = sources.add(name.to_owned(), encoding::unify_lines(text));
         let start = sources.site(file, 0..0);
         // Decoding may have made a file longer than it was when its size was checked.
         let characters = text.chars().count();

@@ -2,10 +2,12 @@
 //!
 //! Every refusal is listed, and nothing is minimised or left for later.
 
-use std::collections::{BTreeSet, HashMap, HashSet, VecDeque};
+use std::collections::{BTreeSet, HashSet, VecDeque};
 
-use csp_analysis::semantics::{Action, Semantics, Silent};
+use csp_analysis::semantics::{Action, Semantics, Silent, Step};
 use csp_analysis::{Budget, Event, Model, SemanticModel, TermId};
+
+use crate::states::all_states;
 
 /// A set of letters. An event is the bit of its index, and the end the bit after the last event.
 type Letters = u32;
@@ -25,28 +27,18 @@ pub struct Denotation {
 impl Denotation {
     /// Nothing if `process` costs more than `work`, or has a pool or a `for` loop.
     pub fn of(model: &Model, process: TermId, work: u64) -> Option<Self> {
-        let (mut semantics, budget) = (Semantics::new(model), &mut Budget::new(work));
-        let mut states = vec![semantics.start(process, budget).ok()?];
-        let mut numbers = HashMap::from([(states[0], 0)]);
-        let (mut moves, end) = (Vec::new(), 1 << model.events().len());
-        while let Some(&state) = states.get(moves.len()) {
-            let mut row = Vec::new();
-            for transition in semantics.transitions(state, budget).ok()? {
-                let letter = match transition.step.action {
-                    Action::Event(event) => 1 << event.index(),
-                    Action::End => end,
-                    Action::Silent(Silent::Enter | Silent::Spawn(_)) => return None,
-                    Action::Silent(_) => 0,
-                };
-                let target = semantics.follow(&transition, budget).ok()?;
-                let number = *numbers.entry(target).or_insert_with(|| {
-                    states.push(target);
-                    states.len() - 1
-                });
-                row.push((letter, number));
-            }
-            moves.push(row);
-        }
+        let states = all_states(&mut Semantics::new(model), process, &mut Budget::new(work))?;
+        let end = 1 << model.events().len();
+        let lettered = |(step, to): &(Step, usize)| match step.action {
+            Action::Event(event) => Some((1 << event.index(), *to)),
+            Action::End => Some((end, *to)),
+            Action::Silent(Silent::Enter | Silent::Spawn(_)) => None,
+            Action::Silent(_) => Some((0, *to)),
+        };
+        let rows = states
+            .iter()
+            .map(|(_, row)| row.iter().map(lettered).collect());
+        let moves: Vec<Vec<_>> = rows.collect::<Option<_>>()?;
         // The greatest set in which each state has a silent move to another.
         let mut diverges = vec![true; moves.len()];
         let stops = |diverges: &[bool], state: usize| {

@@ -10,6 +10,7 @@ mod oracle;
 mod random;
 pub mod reference;
 mod soundness;
+mod states;
 
 pub use agreement::{Finding, agreed};
 pub use blocks::random_block;

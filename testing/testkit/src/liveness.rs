@@ -1,12 +1,13 @@
 //! Stuck components and unanswered requests by brute force, where no component is ever dropped.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use csp_analysis::graph::Digraph;
-use csp_analysis::semantics::{Action, Semantics, State, StateId};
+use csp_analysis::semantics::{Action, Semantics, State, StateId, Step};
 use csp_analysis::{Budget, Event, Model, Term, TermId};
 
 use crate::Truth;
+use crate::states::all_states;
 
 /// A component, by its operand of each parallel around it.
 type Position = Vec<u32>;
@@ -29,35 +30,26 @@ impl Liveness {
     /// Nothing if `process` costs more than `work`.
     pub fn of(model: &Model, process: TermId, work: u64) -> Option<Self> {
         let (mut semantics, budget) = (Semantics::new(model), &mut Budget::new(work));
-        let mut states = vec![semantics.start(process, budget).ok()?];
-        let mut numbers = HashMap::from([(states[0], 0)]);
         let (mut moves, mut unfinished) = (Vec::new(), Vec::new());
-        while let Some(&state) = states.get(moves.len()) {
-            let (parts, mut row) = (components(&semantics, state), Vec::new());
-            for transition in semantics.transitions(state, budget).ok()? {
-                let target = semantics.follow(&transition, budget).ok()?;
-                let to = *numbers.entry(target).or_insert_with(|| {
-                    states.push(target);
-                    states.len() - 1
-                });
-                let actors = &transition.step.actors;
+        for (state, row) in all_states(&mut semantics, process, budget)? {
+            let all = components(&semantics, state);
+            let with_movers = |(Step { action, actors }, to)| {
                 let moves =
-                    |it: &&Part| actors.iter().any(|actor| actor.place.ends_with(&it.place));
-                let movers = parts
+                    |it: &&Component| actors.iter().any(|actor| actor.place.ends_with(&it.place));
+                let movers = all
                     .iter()
                     .filter(moves)
                     .map(|it| it.position.clone())
                     .collect();
-                let action = transition.step.action;
-                row.push(Move { action, movers, to });
-            }
-            moves.push(row);
+                Move { action, movers, to }
+            };
+            moves.push(row.into_iter().map(with_movers).collect());
             let mut waiting = Vec::new();
-            for part in parts {
-                let own = semantics.transitions(part.state, budget).ok()?;
+            for component in all {
+                let own = semantics.transitions(component.state, budget).ok()?;
                 let ends =
                     state == Semantics::ENDED || own.iter().any(|it| it.step.action == Action::End);
-                waiting.extend((!ends).then_some(part.position));
+                waiting.extend((!ends).then_some(component.position));
             }
             unfinished.push(waiting);
         }
@@ -144,33 +136,33 @@ fn truth(is_faulty: bool) -> Truth {
     }
 }
 
-struct Part {
+struct Component {
     position: Position,
     place: Vec<u32>,
     state: StateId,
 }
 
-/// The largest parts of `state` that have no parallel running.
-fn components(semantics: &Semantics, state: StateId) -> Vec<Part> {
-    let (mut parts, mut is_divided) = (Vec::new(), false);
+/// The largest operands inside `state` that have no parallel running.
+fn components(semantics: &Semantics, state: StateId) -> Vec<Component> {
+    let (mut all, mut is_divided) = (Vec::new(), false);
     if let State::Running(term, operands) = semantics.state(state) {
         let is_parallel = matches!(semantics.model().term(*term), Term::Parallel(..));
         for (index, &operand) in (0..).zip(operands.iter()) {
-            for mut part in components(semantics, operand) {
-                part.position.extend(is_parallel.then_some(index));
-                part.place.push(index);
-                is_divided |= !part.position.is_empty();
-                parts.push(part);
+            for mut component in components(semantics, operand) {
+                component.position.extend(is_parallel.then_some(index));
+                component.place.push(index);
+                is_divided |= !component.position.is_empty();
+                all.push(component);
             }
         }
     }
     if !is_divided {
         let (position, place) = (Vec::new(), Vec::new());
-        return vec![Part {
+        return vec![Component {
             position,
             place,
             state,
         }];
     }
-    parts
+    all
 }

@@ -6,7 +6,7 @@ use super::Arrow;
 use crate::graph::Digraph;
 use crate::{Budget, Event, Exhausted, Model, Term, TermId};
 
-/// What one part of a network can offer to another.
+/// What one operand of a network can offer to another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Signal {
     Event(Event),
@@ -55,7 +55,7 @@ pub struct Setting {
 
 /// A network that runs at one state of a flow.
 #[derive(Debug)]
-pub struct Guest {
+pub struct Subnetwork {
     pub host: u32,
     pub term: TermId,
     pub setting: Setting,
@@ -71,7 +71,7 @@ pub struct Flow<'a> {
     states: Vec<State>,
     numbers: FxHashMap<State, u32>,
     pub edges: Vec<Arrow<Option<Port>>>,
-    pub guests: Vec<Guest>,
+    pub subnetworks: Vec<Subnetwork>,
 }
 
 type Moves = Vec<(Option<Port>, State)>;
@@ -90,7 +90,7 @@ impl<'a> Flow<'a> {
             states: vec![State::Idle],
             numbers: FxHashMap::from_iter([(State::Idle, 0)]),
             edges: Vec::new(),
-            guests: Vec::new(),
+            subnetworks: Vec::new(),
         };
         let mut from = 0;
         while let Some(&state) = flow.states.get(from as usize) {
@@ -284,7 +284,7 @@ impl<'a> Flow<'a> {
                 abortable: !moves.is_empty(),
                 pooled,
             };
-            self.guests.push(Guest {
+            self.subnetworks.push(Subnetwork {
                 host,
                 term,
                 setting,

@@ -108,10 +108,14 @@ fn check(model: &Model, lemma: &Lemma, earlier: &[Lemma], budget: &mut Budget) -
 /// An edge from one state to another, with a label.
 pub type Arrow<T> = (u32, u32, T);
 
+fn rank_by(ranking: &Ranking) -> impl Fn(u32) -> u32 {
+    let ranks: FxHashMap<u32, u32> = ranking.iter().copied().collect();
+    move |state| ranks.get(&state).copied().unwrap_or(0)
+}
+
 /// Drops the `edges` that lower the rank. If none raises it, no run takes those for ever.
-fn keep_level<T>(edges: &mut Vec<Arrow<T>>, ranks: &Ranking) -> Result<(), Flaw> {
-    let ranks: FxHashMap<u32, u32> = ranks.iter().copied().collect();
-    let rank = |state| ranks.get(&state).copied().unwrap_or(0);
+fn keep_level<T>(edges: &mut Vec<Arrow<T>>, ranking: &Ranking) -> Result<(), Flaw> {
+    let rank = rank_by(ranking);
     let never_rises = edges.iter().all(|edge| rank(edge.0) >= rank(edge.1));
     edges.retain(|edge| rank(edge.0) == rank(edge.1));
     require(never_rises, "an edge raises the rank")

@@ -6,7 +6,7 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 
 use super::Arrow;
-use super::flow::{Flow, Guest, Port, Setting, Signal};
+use super::flow::{Flow, Port, Setting, Signal, Subnetwork};
 use crate::{Budget, EventSet, Exhausted, Model, Synchronisation, Term, TermId};
 
 /// This many levels of the walk fit in one level of [`MAX_DEPTH`](crate::MAX_DEPTH).
@@ -298,33 +298,33 @@ impl Builder<'_> {
             offers: own.clone(),
         });
         let mut operands = vec![own];
-        for guest in &flow.guests {
-            operands.push(self.guest(guest, &ports, depth + LEVELS)?);
+        for subnetwork in &flow.subnetworks {
+            operands.push(self.subnetwork(subnetwork, &ports, depth + LEVELS)?);
         }
         Ok(self.reading.gather(operands, Join::Any))
     }
 
-    /// Joins the controls of `guest` to the `ports` of its host, and returns its events.
-    fn guest(
+    /// Joins the controls of `subnetwork` to the `ports` of its host, and returns its events.
+    fn subnetwork(
         &mut self,
-        guest: &Guest,
+        subnetwork: &Subnetwork,
         ports: &FxHashMap<Port, usize>,
         depth: usize,
     ) -> Result<Offers, Exhausted> {
-        let mut offers = self.network(guest.term, guest.setting, depth)?;
+        let mut offers = self.network(subnetwork.term, subnetwork.setting, depth)?;
         for (signal, join) in [
             (Signal::Launch, Join::All),
             (Signal::End, Join::All),
             (Signal::Abort, Join::All),
             (Signal::Active, Join::Tie),
         ] {
-            let port = ports.get(&Port::Inner(guest.host, signal));
+            let port = ports.get(&Port::Inner(subnetwork.host, signal));
             if let (Some(&port), Some(node)) = (port, offers.remove(&signal)) {
                 self.reading.add_silent(join, [port, node]);
             }
         }
-        for &(state, operator) in &guest.operators {
-            let throw = ports.get(&Port::Throw(guest.host, state));
+        for &(state, operator) in &subnetwork.operators {
+            let throw = ports.get(&Port::Throw(subnetwork.host, state));
             self.filter(&mut offers, operator, throw.copied())?;
         }
         Ok(offers)

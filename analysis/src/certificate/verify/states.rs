@@ -2,12 +2,12 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Arrow, Flaw, keep_level, require};
+use super::{Arrow, Flaw, keep_level, rank_by, require};
 use crate::certificate::format::Ranking;
 use crate::semantics::{Action, Normaliser, Semantics, Silent, Step};
 use crate::{Budget, EventSet, Model, Term, TermId};
 
-/// The part that a silent move plays in a `for` loop.
+/// What a silent move is to a `for` loop.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Round {
     None,
@@ -70,8 +70,7 @@ pub fn check(
 /// at that rank.
 pub fn thin(edges: &mut Vec<Arrow<Round>>, ranking: &Ranking) -> Result<(), Flaw> {
     keep_level(edges, ranking)?;
-    let ranks: FxHashMap<u32, u32> = ranking.iter().copied().collect();
-    let rank = |state| ranks.get(&state).copied().unwrap_or(0);
+    let rank = rank_by(ranking);
     let mut entered = FxHashSet::default();
     for &(state, _, round) in edges.iter() {
         if let Round::First(term) = round {

@@ -29,20 +29,10 @@ pub fn max_scc(
         let Some(root) = busiest(graph.states, &edges) else {
             break;
         };
-        let onward = paths(
-            graph.states,
-            root,
-            edges.iter().map(|it| (it.from, it.port, it.to)),
-            ports,
-            diagrams,
-        )?;
-        let inward = paths(
-            graph.states,
-            root,
-            edges.iter().map(|it| (it.to, it.port, it.from)),
-            ports,
-            diagrams,
-        )?;
+        let forwards = edges.iter().map(|it| (it.from, it.port, it.to));
+        let backwards = forwards.clone().map(|(from, port, to)| (to, port, from));
+        let onward = paths(graph.states, root, forwards, ports, diagrams)?;
+        let inward = paths(graph.states, root, backwards, ports, diagrams)?;
         for edge in &edges {
             let (there, back) = (&onward[edge.from as usize], &inward[edge.to as usize]);
             if let Some(port) = edge.port.filter(|_| *there != falsity && *back != falsity) {

@@ -75,7 +75,7 @@ impl Symbolic<'_> {
 
     /// The family of a term outside the group in hand. A network that bears all of `range` needs
     /// nothing of the general rules.
-    fn part(&mut self, term: TermId, range: Context, depth: usize) -> Result<Bdd, Exhausted> {
+    fn outside(&mut self, term: TermId, range: Context, depth: usize) -> Result<Bdd, Exhausted> {
         let depth = depth + NESTING_COST;
         if matches!(self.model.term(term), Term::Parallel(..))
             && !self.fair.contains_key(&(term, range))

@@ -119,7 +119,7 @@ impl Symbolic<'_> {
                     }
                     Source::Member(position, guards)
                 } else {
-                    let family = self.part(edge.successor, edge.range, depth)?;
+                    let family = self.outside(edge.successor, edge.range, depth)?;
                     Source::Known(self.pull(&edge, &family)?)
                 };
                 rule.edges.push((edge, source));

@@ -1,5 +1,5 @@
 //! The SAT engine. A network is proved when no model shows a loop, and a recursion when some
-//! model shows its fair sets. Each asks the other about its parts, one model at a time.
+//! model shows its fair sets. Each asks the other about its operands, one model at a time.
 
 mod closure;
 mod delta;

@@ -72,14 +72,14 @@ impl Sat<'_> {
         let (mut formula, outside) = (unfolding.vectors.formula, unfolding.outside);
         while formula.is_satisfiable(self.budget)? {
             let mut stands = true;
-            for (part, vector) in &outside {
+            for (successor, vector) in &outside {
                 let silent = vector
                     .iter()
                     .filter(|(_, literal)| formula.holds(**literal));
                 let (events, literals): (Vec<_>, Vec<Lit>) =
                     silent.map(|(&event, &literal)| (event, literal)).unzip();
                 self.budget.spend(vector.len())?;
-                if !self.proves(*part, &events.into_iter().collect(), depth)? {
+                if !self.proves(*successor, &events.into_iter().collect(), depth)? {
                     formula.imply(&literals, &[]);
                     stands = false;
                 }

@@ -69,6 +69,10 @@ fn rust_that_rustfmt_would_break_is_left_as_it_is() {
     let ty = "Result<U // one\n, /* two\n */\nE>";
     let output = Folder::new().typing(&format!("csp! {{ channel a({ty}); }}"), &["fmt", "-"]);
     output.expect(0, &[ty]);
+    let statement = "let W { #[cfg(a)] 0\n\n// one\n: /* two */ x, .. } = w;";
+    let block = format!("csp! {{ process P = do {{ {statement} }} -> P; }}");
+    let output = Folder::new().typing(&block, &["fmt", "-"]);
+    output.expect(0, &[statement]);
 }
 
 #[test]

@@ -24,6 +24,12 @@ impl<'a> Cursor<'a> {
         }
     }
 
+    /// A copy, to read on with and leave this one where it is.
+    #[cfg(feature = "format")]
+    pub fn ahead(&self) -> Self {
+        Self::new(self.rest, self.last)
+    }
+
     pub fn peek(&self) -> Option<&'a Token> {
         self.rest.first()
     }

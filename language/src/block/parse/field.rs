@@ -14,6 +14,19 @@ pub(super) enum Mark {
     Input,
 }
 
+impl Mark {
+    /// The one that is next.
+    pub fn peek(cursor: &Cursor<'_>) -> Option<Self> {
+        let marks = [(".", Self::Dot), ("!", Self::Output), ("?", Self::Input)];
+        Some(marks.into_iter().find(|(sign, _)| cursor.at(sign))?.1)
+    }
+
+    /// Takes it.
+    pub fn eat(cursor: &mut Cursor<'_>) -> Option<Self> {
+        Self::peek(cursor).inspect(|_| _ = cursor.take(1))
+    }
+}
+
 pub(super) struct RawField {
     pub mark: Mark,
     pub tokens: Vec<Token>,
@@ -107,11 +120,10 @@ impl Parser<'_> {
         &mut self,
         cursor: &mut Cursor<'_>,
     ) -> Result<Vec<RawField>, Reported> {
-        let marks = [(".", Mark::Dot), ("!", Mark::Output), ("?", Mark::Input)];
         let mut fields: Vec<RawField> = Vec::new();
         loop {
-            let mark = match marks.iter().find(|(sign, _)| cursor.eat(sign).is_some()) {
-                Some(&(_, mark)) => mark,
+            let mark = match Mark::eat(cursor) {
+                Some(mark) => mark,
                 None => {
                     // In `pick.0.(i)`, the dot before the bracket is a part of the float `0.`.
                     let operand_follows = !cursor.at("->")

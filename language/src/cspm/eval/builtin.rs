@@ -93,7 +93,7 @@ impl Machine<'_> {
             Builtin::Extensions => {
                 let begun = self.productions(first)?;
                 let extensions = match begun.shape {
-                    Shape::Productions => self.extensions(&self.parts(begun.parts))?,
+                    Shape::Productions => self.extensions(&self.pieces(begun.pieces))?,
                     _ => Vec::new(),
                 };
                 Ok(self.store.listed(extensions))
@@ -145,7 +145,7 @@ impl Machine<'_> {
     fn map_function(&mut self, builtin: Builtin, map: List, rest: &[Value]) -> Outcome<Value> {
         match builtin {
             Builtin::MapToList => {
-                let entries = self.parts(map);
+                let entries = self.pieces(map);
                 let pairs: Vec<_> = entries
                     .chunks(2)
                     .map(|pair| self.store.tuple(pair))
@@ -186,7 +186,7 @@ impl Machine<'_> {
             Ok(position) => 2 * position..2 * position + 2,
             Err(position) => 2 * position..2 * position,
         };
-        let mut entries = self.parts(map).to_vec();
+        let mut entries = self.pieces(map).to_vec();
         entries.splice(replaced, value.into_iter().flat_map(|value| [key, value]));
         Ok(self.store.list(&entries))
     }

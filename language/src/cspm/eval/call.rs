@@ -84,7 +84,7 @@ impl Machine<'_> {
             }
             Value::Function(id, given) => {
                 let arguments = self.arguments(arguments, scope)?;
-                self.apply(id, self.parts(given).to_vec(), &arguments)
+                self.apply(id, self.pieces(given).to_vec(), &arguments)
             }
             other => Err(self.mismatch("a function", other)),
         }
@@ -101,7 +101,7 @@ impl Machine<'_> {
             let Value::Function(id, given) = function else {
                 return Err(this.mismatch("a function from events to integers", function));
             };
-            let tocks = match this.apply(id, this.parts(given).to_vec(), &[event])? {
+            let tocks = match this.apply(id, this.pieces(given).to_vec(), &[event])? {
                 Called::Value(value) => value,
                 Called::Body(_, body, scope) => this.eval(body, &scope)?,
             };

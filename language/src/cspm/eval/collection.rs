@@ -105,9 +105,9 @@ impl<'p> Machine<'p> {
             })?;
             source = tail;
             if matches!(source, Value::Lazy(..)) && !run.items.is_empty() {
-                let mut parts = self.live(expr, scope);
-                parts.push(source);
-                let later = Value::Lazy(Delay::Comprehension(expr), self.store.list(&parts));
+                let mut pieces = self.live(expr, scope);
+                pieces.push(source);
+                let later = Value::Lazy(Delay::Comprehension(expr), self.store.list(&pieces));
                 return Ok(self.finish(run, later));
             }
         }

@@ -71,7 +71,7 @@ impl Machine<'_> {
                 Ok(self.after(a, b)?.is_some())
             }
             (Value::Tuple(left), Value::Tuple(right)) => {
-                for (&a, &b) in self.parts(left).iter().zip(&*self.parts(right)) {
+                for (&a, &b) in self.pieces(left).iter().zip(&*self.pieces(right)) {
                     if !self.equal(a, b)? {
                         let (a, b) = (self.force(a)?, self.force(b)?);
                         return self.descend(|this| this.at_most(a, b));
@@ -80,7 +80,7 @@ impl Machine<'_> {
                 Ok(true)
             }
             (Value::Map(small), Value::Map(large)) => {
-                for &[key, value] in self.parts(small).as_chunks().0 {
+                for &[key, value] in self.pieces(small).as_chunks().0 {
                     match self.map_lookup(large, key)? {
                         Some(other) if self.descend(|this| this.at_most(value, other))? => {}
                         _ => return Ok(false),

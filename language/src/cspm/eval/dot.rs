@@ -66,7 +66,7 @@ impl Machine<'_> {
     }
 
     fn is_untagged_product(&self, set: Set) -> bool {
-        set.shape == Shape::Product && matches!(self.store.get(set.parts)[0], Value::Set(_))
+        set.shape == Shape::Product && matches!(self.store.get(set.pieces)[0], Value::Set(_))
     }
 
     /// How many items each member of `set` has.
@@ -75,12 +75,12 @@ impl Machine<'_> {
             let factors = self.operands(set).into_iter();
             return (factors.map(|factor| self.descend(|this| this.width(factor)))).sum();
         }
-        match (set.shape, self.store.get(set.parts).first()) {
-            (Shape::Union | Shape::Intersection | Shape::Difference, Some(&Value::Set(first))) => {
+        match (set.shape, self.store.get(set.pieces).first()) {
+            (shape, Some(&Value::Set(first))) if shape.is_operation() => {
                 self.descend(|this| this.width(first))
             }
             (Shape::Listed, Some(&Value::Dot(atoms))) => {
-                let atoms = self.parts(atoms);
+                let atoms = self.pieces(atoms);
                 let (mut rest, mut width) = (&atoms[..], 0);
                 while !rest.is_empty() {
                     rest = &rest[self.span(rest, 1)?.unwrap_or(rest.len())..];
@@ -228,23 +228,23 @@ impl Machine<'_> {
     /// One clause of a `subtype`: a constructor and sets for its first few fields.
     pub(super) fn subtype(&mut self, clause: Value) -> Outcome<Set> {
         let clause = self.force(clause)?;
-        let mut parts = self.store.atoms(&clause).to_vec();
-        let Value::Tag(tag) = parts[0] else {
-            return Err(self.mismatch("a constructor", parts[0]));
+        let mut pieces = self.store.atoms(&clause).to_vec();
+        let Value::Tag(tag) = pieces[0] else {
+            return Err(self.mismatch("a constructor", pieces[0]));
         };
-        if parts.len() == 1 {
+        if pieces.len() == 1 {
             return self.productions(clause);
         }
         let mut given = 0;
-        for part in &mut parts[1..] {
-            let set = self.as_set(*part)?;
+        for piece in &mut pieces[1..] {
+            let set = self.as_set(*piece)?;
             given += self.width(set)?;
-            *part = Value::Set(set);
+            *piece = Value::Set(set);
         }
         for field in self.fields(tag)?.iter() {
-            parts.extend((given == 0).then_some(Value::Set(field.set)));
+            pieces.extend((given == 0).then_some(Value::Set(field.set)));
             given = given.saturating_sub(field.width);
         }
-        Ok(self.store.set(Shape::Product, &parts))
+        Ok(self.store.set(Shape::Product, &pieces))
     }
 }

@@ -114,12 +114,12 @@ impl Selection<'_> {
     }
 
     fn search(&mut self, set: Set, machine: &mut Machine) -> Outcome<EventSet> {
-        let parts = machine.parts(set.parts);
+        let pieces = machine.pieces(set.pieces);
         match set.shape {
             Shape::Listed => {
-                machine.charge(parts.len())?;
+                machine.charge(pieces.len())?;
                 let mut found = Vec::new();
-                for &member in parts.iter() {
+                for &member in pieces.iter() {
                     match self.numbers.get(&member) {
                         Some(&event) => found.push(event),
                         None => machine.check_event(member)?,
@@ -128,14 +128,14 @@ impl Selection<'_> {
                 Ok(found.into_iter().collect())
             }
             Shape::Productions => {
-                let begun = machine.store.join(&parts);
+                let begun = machine.store.join(&pieces);
                 machine.channel(begun)?;
                 let store = &machine.store;
                 let first =
-                    (self.sorted).partition_point(|(event, _)| store.atoms(event) < &*parts);
+                    (self.sorted).partition_point(|(event, _)| store.atoms(event) < &*pieces);
                 let from_first = self.sorted[first..].iter();
                 let found =
-                    from_first.take_while(|(event, _)| store.atoms(event).starts_with(&parts));
+                    from_first.take_while(|(event, _)| store.atoms(event).starts_with(&pieces));
                 let mut found: Vec<_> = found.map(|&(_, event)| event).collect();
                 machine.charge(found.len())?;
                 found.sort_unstable();

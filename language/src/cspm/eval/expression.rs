@@ -50,13 +50,13 @@ impl Machine<'_> {
             Kind::Variable(variable) => self.variable(variable, scope),
             Kind::Equation(equation) => self.equation(equation, scope),
             Kind::Builtin(builtin) => Ok(self.builtin(builtin)),
-            Kind::Part {
+            Kind::Bound {
                 pattern,
                 whole,
                 variable,
-            } => self.part(pattern, whole, variable, scope),
-            Kind::Tuple(ref parts) => self.tuple(parts, scope),
-            Kind::Dot(ref parts) => self.dotted(parts, scope),
+            } => self.bound(pattern, whole, variable, scope),
+            Kind::Tuple(ref pieces) => self.tuple(pieces, scope),
+            Kind::Dot(ref pieces) => self.dotted(pieces, scope),
             Kind::Map(ref entries) => self.map(entries, scope),
             Kind::Collection(ref collection) => self.collection(expr, collection, scope),
             Kind::Unary(operator, operand) => self.unary(operator, operand, scope),
@@ -70,7 +70,7 @@ impl Machine<'_> {
         self.force(value_of(variable, scope))
     }
 
-    fn part(
+    fn bound(
         &mut self,
         pattern: ExprId,
         whole: ExprId,
@@ -86,15 +86,15 @@ impl Machine<'_> {
         self.variable(variable, &bound)
     }
 
-    fn tuple(&mut self, parts: &[ExprId], scope: &Scope) -> Outcome<Value> {
-        let parts = self.arguments(parts, scope)?;
-        Ok(self.store.tuple(&parts))
+    fn tuple(&mut self, pieces: &[ExprId], scope: &Scope) -> Outcome<Value> {
+        let pieces = self.arguments(pieces, scope)?;
+        Ok(self.store.tuple(&pieces))
     }
 
-    fn dotted(&mut self, parts: &[ExprId], scope: &Scope) -> Outcome<Value> {
-        let mut values = Vec::with_capacity(parts.len());
-        for &part in parts {
-            values.push(self.eval(part, scope)?);
+    fn dotted(&mut self, pieces: &[ExprId], scope: &Scope) -> Outcome<Value> {
+        let mut values = Vec::with_capacity(pieces.len());
+        for &piece in pieces {
+            values.push(self.eval(piece, scope)?);
         }
         Ok(self.store.dot(&values))
     }

@@ -50,13 +50,13 @@ impl Machine<'_> {
             Shape::Listed => 1,
             _ => return None,
         };
-        let parts = self.store.get(set.parts);
-        self.store.owe(parts.len());
+        let pieces = self.store.get(set.pieces);
+        self.store.owe(pieces.len());
         let interval = |ends: &[Value]| match (ends[0], ends[ends_of_each - 1]) {
             (Value::Int(from), Value::Int(to)) => Some((from, to)),
             _ => None,
         };
-        parts.chunks(ends_of_each).map(interval).collect()
+        pieces.chunks(ends_of_each).map(interval).collect()
     }
 
     /// The intervals of each set, if some of them are intervals and the rest can be.

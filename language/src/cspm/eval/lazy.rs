@@ -57,20 +57,20 @@ impl Machine<'_> {
     #[inline]
     pub(super) fn force(&mut self, value: Value) -> Outcome<Value> {
         match value {
-            Value::Lazy(delay, parts) => self.force_lazy(delay, parts),
+            Value::Lazy(delay, pieces) => self.force_lazy(delay, pieces),
             _ => Ok(value),
         }
     }
 
-    fn force_lazy(&mut self, delay: Delay, parts: List) -> Outcome<Value> {
-        let lazy = Value::Lazy(delay, parts);
+    fn force_lazy(&mut self, delay: Delay, pieces: List) -> Outcome<Value> {
+        let lazy = Value::Lazy(delay, pieces);
         match self.thunks.get(&lazy) {
             Some(Thunk::Done(outcome)) => return outcome.clone(),
             Some(Thunk::Running) => return Err(self.cycle()),
             None => self.thunks.insert(lazy, Thunk::Running),
         };
         let cycles = self.cycles;
-        let outcome = self.descend(|this| this.compute(delay, parts));
+        let outcome = self.descend(|this| this.compute(delay, pieces));
         // What failed for want of a value that was being computed may succeed once it has been.
         if outcome.is_ok() || cycles == self.cycles {
             self.remember(lazy, outcome.clone());
@@ -85,15 +85,15 @@ impl Machine<'_> {
         self.error("this value is defined in terms of itself")
     }
 
-    fn compute(&mut self, delay: Delay, parts: List) -> Outcome<Value> {
-        match (delay, &*self.parts(parts)) {
-            (Delay::Expr(expr), _) => self.eval(expr, &self.scope_of(expr, parts)),
+    fn compute(&mut self, delay: Delay, pieces: List) -> Outcome<Value> {
+        match (delay, &*self.pieces(pieces)) {
+            (Delay::Expr(expr), _) => self.eval(expr, &self.scope_of(expr, pieces)),
             (Delay::Comprehension(expr), &[.., source]) => {
-                self.resume_comprehension(expr, source, &self.scope_of(expr, parts))
+                self.resume_comprehension(expr, source, &self.scope_of(expr, pieces))
             }
             (Delay::Append, &[left, right]) => self.append(left, right),
             (Delay::Count, &[Value::Int(from)]) => Ok(self.count_from(from)),
-            _ => unreachable!("a delay is made with the parts that it needs"),
+            _ => unreachable!("a delay is made with the pieces that it needs"),
         }
     }
 
@@ -146,7 +146,7 @@ impl Machine<'_> {
             return Ok(known);
         }
         let cycles = self.cycles;
-        let settled = match self.descend(|this| this.settle_parts(value, depth)) {
+        let settled = match self.descend(|this| this.settle_pieces(value, depth)) {
             Err(error)
                 if depth == Depth::Cheap && cycles != self.cycles && error.limit.is_none() =>
             {
@@ -159,24 +159,24 @@ impl Machine<'_> {
         Ok(settled)
     }
 
-    fn settle_parts(&mut self, value: Value, depth: Depth) -> Outcome<Value> {
+    fn settle_pieces(&mut self, value: Value, depth: Depth) -> Outcome<Value> {
         let value = self.force(value)?;
-        let mut parts = match value {
+        let mut pieces = match value {
             Value::Set(set) => return self.settle_set(set, depth).map(Value::Set),
             Value::Cons(_) => self.elements(value)?,
-            Value::Dot(parts) | Value::Tuple(parts) | Value::Function(_, parts) => {
-                self.parts(parts).to_vec()
+            Value::Dot(pieces) | Value::Tuple(pieces) | Value::Function(_, pieces) => {
+                self.pieces(pieces).to_vec()
             }
             _ => return Ok(value),
         };
-        for part in &mut parts {
-            *part = self.settle(*part, depth)?;
+        for piece in &mut pieces {
+            *piece = self.settle(*piece, depth)?;
         }
         Ok(match value {
-            Value::Cons(_) => self.store.sequence(&parts, Value::Nil),
-            Value::Dot(_) => self.store.join(&parts),
-            Value::Function(equation, _) => Value::Function(equation, self.store.list(&parts)),
-            _ => self.store.tuple(&parts),
+            Value::Cons(_) => self.store.sequence(&pieces, Value::Nil),
+            Value::Dot(_) => self.store.join(&pieces),
+            Value::Function(equation, _) => Value::Function(equation, self.store.list(&pieces)),
+            _ => self.store.tuple(&pieces),
         })
     }
 

@@ -33,7 +33,7 @@ impl Machine<'_> {
     /// At least the number of members, found without listing them.
     pub(super) fn size(&mut self, set: Set) -> Outcome<u64> {
         if set.shape == Shape::Listed {
-            return Ok(self.store.get(set.parts).len() as u64);
+            return Ok(self.store.get(set.pieces).len() as u64);
         }
         if let Some(&known) = self.sizes.get(&set) {
             return Ok(known);
@@ -55,7 +55,7 @@ impl Machine<'_> {
 
     fn measure(&mut self, set: Set) -> Outcome<u64> {
         if set.shape == Shape::Productions {
-            return self.count_productions(&self.parts(set.parts));
+            return self.count_productions(&self.pieces(set.pieces));
         }
         let mut sizes = Vec::new();
         for operand in self.operands(set) {
@@ -108,7 +108,7 @@ impl Machine<'_> {
 
     pub(super) fn members(&mut self, set: Set) -> Outcome<Rc<[Value]>> {
         let listed = self.list_out(set)?;
-        Ok(self.parts(listed.parts))
+        Ok(self.pieces(listed.pieces))
     }
 
     /// The same set, as [`Shape::Listed`].
@@ -118,7 +118,7 @@ impl Machine<'_> {
             return Ok(set);
         }
         match self.members.get(&set) {
-            Some(&Some(parts)) => return Ok(Set { shape, parts }),
+            Some(&Some(pieces)) => return Ok(Set { shape, pieces }),
             Some(None) => return Err(self.infinite(set)),
             None => self.members.insert(set, None),
         };
@@ -126,7 +126,7 @@ impl Machine<'_> {
         let members = self.descend(|this| this.enumerate(set));
         self.members.remove(&set);
         let listed = self.store.listed(members?);
-        self.members.insert(set, Some(listed.parts));
+        self.members.insert(set, Some(listed.pieces));
         Ok(listed)
     }
 
@@ -158,7 +158,7 @@ impl Machine<'_> {
             }
             Shape::Productions => {
                 self.check_event_count(set)?;
-                self.complete(&mut self.parts(set.parts).to_vec(), &mut all)?;
+                self.complete(&mut self.pieces(set.pieces).to_vec(), &mut all)?;
             }
             _ => return self.enumerate_exact(set, &operands),
         }
@@ -225,7 +225,7 @@ impl Machine<'_> {
                 factors[0].iter().map(entries).collect()
             }
             _ => {
-                let tag = self.store.get(set.parts).first().copied();
+                let tag = self.store.get(set.pieces).first().copied();
                 let tag = tag.filter(|first| matches!(first, Value::Tag(_)));
                 let tag = tag.map(|tag| each(&[tag])).into_iter();
                 tag.chain(factors.iter().map(|factor| each(factor)))
@@ -235,22 +235,22 @@ impl Machine<'_> {
         self.combinations(set.shape, &choices)
     }
 
-    /// A member for each way of taking one run of parts from each of `choices`.
+    /// A member for each way of taking one run of pieces from each of `choices`.
     fn combinations(&mut self, shape: Shape, choices: &[Vec<Vec<Value>>]) -> Outcome<Vec<Value>> {
         let count: usize = choices.iter().map(Vec::len).product();
         let mut all = Vec::new();
         for mut number in 0..count {
             self.charge(choices.len())?;
-            let mut parts = Vec::new();
+            let mut pieces = Vec::new();
             for options in choices {
-                parts.extend(&options[number % options.len()]);
+                pieces.extend(&options[number % options.len()]);
                 number /= options.len();
             }
             all.push(match shape {
-                Shape::Subsets => Value::Set(self.store.set(Shape::Listed, &parts)),
-                Shape::Maps => Value::Map(self.store.list(&parts)),
-                Shape::Tuples => self.store.tuple(&parts),
-                _ => self.store.dot(&parts),
+                Shape::Subsets => Value::Set(self.store.set(Shape::Listed, &pieces)),
+                Shape::Maps => Value::Map(self.store.list(&pieces)),
+                Shape::Tuples => self.store.tuple(&pieces),
+                _ => self.store.dot(&pieces),
             });
         }
         Ok(all)

@@ -157,7 +157,7 @@ impl<'p> Machine<'p> {
         self.error(format!("expected {expected}, found {found}"))
     }
 
-    fn parts(&self, list: List) -> Rc<[Value]> {
+    fn pieces(&self, list: List) -> Rc<[Value]> {
         self.store.get(list).clone()
     }
 

@@ -47,19 +47,19 @@ impl Machine<'_> {
         }
     }
 
-    /// The value that `pattern` matched, if `scope` still has all its parts.
+    /// The value that `pattern` matched, if `scope` still has all its pieces.
     pub(super) fn matched_by(&mut self, pattern: ExprId, scope: &Scope) -> Option<Value> {
         let kind = &self.program.expr(pattern).kind;
         let mut all = |patterns: &[ExprId]| -> Option<Vec<Value>> {
             patterns
                 .iter()
-                .map(|&part| self.matched_by(part, scope))
+                .map(|&piece| self.matched_by(piece, scope))
                 .collect()
         };
         match *kind {
             Kind::Variable(variable) => look_up(variable, scope),
-            Kind::Tuple(ref parts) => all(parts).map(|parts| self.store.tuple(&parts)),
-            Kind::Dot(ref parts) => all(parts).map(|parts| self.store.dot(&parts)),
+            Kind::Tuple(ref pieces) => all(pieces).map(|pieces| self.store.tuple(&pieces)),
+            Kind::Dot(ref pieces) => all(pieces).map(|pieces| self.store.dot(&pieces)),
             Kind::Both(left, right) => Some(all(&[left]).or_else(|| all(&[right]))?[0]),
             Kind::Binary(_, left, right) => {
                 let halves = all(&[left, right])?;
@@ -82,12 +82,12 @@ impl Machine<'_> {
         let value = self.force(value)?;
         match (&self.program.expr(pattern).kind, value) {
             (&Kind::Both(left, right), _) => self.all_match(&[left, right], &[value; 2], scope),
-            (Kind::Tuple(patterns), Value::Tuple(parts)) => {
-                let parts = self.parts(parts);
-                Ok(parts.len() == patterns.len() && self.all_match(patterns, &parts, scope)?)
+            (Kind::Tuple(patterns), Value::Tuple(pieces)) => {
+                let pieces = self.pieces(pieces);
+                Ok(pieces.len() == patterns.len() && self.all_match(patterns, &pieces, scope)?)
             }
             (Kind::Dot(patterns), Value::Dot(atoms)) => {
-                self.matches_atoms(patterns, &self.parts(atoms), scope)
+                self.matches_atoms(patterns, &self.pieces(atoms), scope)
             }
             (Kind::Collection(collection), _) => self.matches_items(collection, value, scope),
             (&Kind::Binary(_, left, right), Value::Nil | Value::Cons(_)) => {
@@ -158,7 +158,7 @@ impl Machine<'_> {
         Ok(Some((front, rest)))
     }
 
-    /// A tag takes one atom, the last part all that are left, and any other part one item.
+    /// A tag takes one atom, the last piece all that are left, and any other piece one item.
     fn matches_atoms(
         &mut self,
         patterns: &[ExprId],
@@ -185,8 +185,8 @@ impl Machine<'_> {
     fn items_in(&self, pattern: ExprId) -> usize {
         match &self.program.expr(pattern).kind {
             Kind::Both(left, right) => self.items_in(*left).max(self.items_in(*right)),
-            Kind::Dot(parts) if !matches!(self.literal(parts[0]), Some(Value::Tag(_))) => {
-                parts.len()
+            Kind::Dot(pieces) if !matches!(self.literal(pieces[0]), Some(Value::Tag(_))) => {
+                pieces.len()
             }
             _ => 1,
         }

@@ -108,12 +108,12 @@ impl Lowering<'_> {
 
     /// `?x.y` is `?x?y`. The event's last input takes all that is left, and any other one item.
     fn input(&mut self, mut all: Vec<Begun>, input: Input, is_last: bool) -> Outcome<Vec<Begun>> {
-        let parts = match &self.machine.program.expr(input.pattern).kind {
-            Kind::Dot(parts) if input.within.is_none() => parts,
+        let pieces = match &self.machine.program.expr(input.pattern).kind {
+            Kind::Dot(pieces) if input.within.is_none() => pieces,
             _ => slice::from_ref(&input.pattern),
         };
-        for (index, &pattern) in parts.iter().enumerate() {
-            let takes_rest = is_last && index + 1 == parts.len();
+        for (index, &pattern) in pieces.iter().enumerate() {
+            let takes_rest = is_last && index + 1 == pieces.len();
             for begun in std::mem::take(&mut all) {
                 for value in self.offered(&begun, pattern, input.within, takes_rest)? {
                     let (mut atoms, mut scope) = (begun.atoms.clone(), begun.scope.clone());

@@ -54,7 +54,7 @@ impl Lowering<'_> {
         let renaming = self.machine.terms.model.add_renaming(Renaming::default());
         let first = pairs.pairs.first();
         let site = first.map_or(self.machine.site, |&(from, _)| self.site(from));
-        for &[left, right] in self.machine.parts(sides).as_chunks().0 {
+        for &[left, right] in self.machine.pieces(sides).as_chunks().0 {
             let (own, partner) = match role {
                 Role::LinkRight => (right, left),
                 _ => (left, right),

@@ -21,38 +21,38 @@ impl Machine<'_> {
     /// A set, or a type: `A.B` and `(A, B)` stand for products.
     pub(super) fn as_set(&mut self, value: Value) -> Outcome<Set> {
         let value = self.force(value)?;
-        let (shape, parts) = match value {
+        let (shape, pieces) = match value {
             Value::Set(set) => return Ok(set),
-            Value::Dot(parts) => (Shape::Product, self.parts(parts)),
-            Value::Tuple(parts) => (Shape::Tuples, self.parts(parts)),
+            Value::Dot(pieces) => (Shape::Product, self.pieces(pieces)),
+            Value::Tuple(pieces) => (Shape::Tuples, self.pieces(pieces)),
             _ => return Err(self.mismatch("a set", value)),
         };
         let mut factors = Vec::new();
-        for (index, &part) in parts.iter().enumerate() {
-            match part {
+        for (index, &piece) in pieces.iter().enumerate() {
+            match piece {
                 Value::Tag(_) if shape == Shape::Product && index == 0 => {
                     return Err(self.mismatch("a set", value));
                 }
-                _ => factors.push(self.descend(|this| this.as_set(part))?),
+                _ => factors.push(self.descend(|this| this.as_set(piece))?),
             }
         }
         Ok(self.combined(shape, &factors))
     }
 
     pub(super) fn combined(&mut self, shape: Shape, operands: &[Set]) -> Set {
-        let parts: Vec<_> = operands.iter().copied().map(Value::Set).collect();
-        self.store.set(shape, &parts)
+        let pieces: Vec<_> = operands.iter().copied().map(Value::Set).collect();
+        self.store.set(shape, &pieces)
     }
 
-    /// The parts of `set` that are sets.
+    /// The pieces of `set` that are sets.
     pub(super) fn operands(&self, set: Set) -> Vec<Set> {
-        let operand = |part: &Value| match *part {
+        let operand = |piece: &Value| match *piece {
             Value::Set(operand) => Some(operand),
             _ => None,
         };
-        let parts = self.store.get(set.parts);
-        self.store.owe(parts.len() / 4);
-        parts.iter().filter_map(operand).collect()
+        let pieces = self.store.get(set.pieces);
+        self.store.owe(pieces.len() / 4);
+        pieces.iter().filter_map(operand).collect()
     }
 
     pub(super) fn by_size(&mut self, a: Set, b: Set) -> Outcome<(Set, Set)> {
@@ -120,10 +120,7 @@ impl Machine<'_> {
         let mut operations = MOST_OPERATIONS;
         let most = if depth == Depth::Full || !self.is_simple(set, &mut operations) {
             self.terms.limits.get(Limit::Events) as u64
-        } else if matches!(
-            set.shape,
-            Shape::Union | Shape::Intersection | Shape::Difference
-        ) {
+        } else if set.shape.is_operation() {
             MEDIUM
         } else {
             SMALL
@@ -136,10 +133,7 @@ impl Machine<'_> {
 
     /// Whether it is described by no more than this many operations.
     fn is_simple(&self, set: Set, operations: &mut usize) -> bool {
-        if !matches!(
-            set.shape,
-            Shape::Union | Shape::Intersection | Shape::Difference
-        ) {
+        if !set.shape.is_operation() {
             return true;
         }
         if *operations == 0 {
@@ -151,20 +145,20 @@ impl Machine<'_> {
 
     /// Whether `set` holds a [plain](Self::plain) value.
     pub(super) fn contains(&mut self, set: Set, value: Value) -> Outcome<bool> {
-        let wide = set.shape == Shape::Union && self.store.get(set.parts).len() > MOST_OPERATIONS;
+        let wide = set.shape == Shape::Union && self.store.get(set.pieces).len() > MOST_OPERATIONS;
         let set = if wide {
             self.settle_set(set, Depth::Full)?
         } else {
             set
         };
-        let parts = self.store.get(set.parts);
+        let pieces = self.store.get(set.pieces);
         match (set.shape, value) {
             (Shape::Listed, _) => {
-                let found = parts.binary_search_by(|&member| self.store.order(member, value));
+                let found = pieces.binary_search_by(|&member| self.store.order(member, value));
                 Ok(found.is_ok())
             }
             (Shape::Integers, Value::Int(_)) => {
-                let ends = parts.as_chunks().0;
+                let ends = pieces.as_chunks().0;
                 let at = ends.partition_point(|&[_, to]| to < value);
                 Ok(ends.get(at).is_some_and(|&[from, _]| from <= value))
             }
@@ -178,7 +172,7 @@ impl Machine<'_> {
         match (set.shape, value) {
             (Shape::Productions, _) => {
                 let atoms = self.store.atoms(&value).to_vec();
-                let begins = atoms.starts_with(self.store.get(set.parts));
+                let begins = atoms.starts_with(self.store.get(set.pieces));
                 Ok(begins && self.progress(&atoms)? == Progress::Complete)
             }
             (Shape::Product, _) => self.in_product(set, value),
@@ -199,11 +193,11 @@ impl Machine<'_> {
                 let elements = self.elements(value)?;
                 self.all_within(&elements, &operands)
             }
-            (Shape::Tuples, Value::Tuple(parts)) => {
-                let parts = self.parts(parts);
-                Ok(parts.len() == operands.len() && self.all_within(&parts, &operands)?)
+            (Shape::Tuples, Value::Tuple(pieces)) => {
+                let pieces = self.pieces(pieces);
+                Ok(pieces.len() == operands.len() && self.all_within(&pieces, &operands)?)
             }
-            (Shape::Maps, Value::Map(entries)) => self.all_within(&self.parts(entries), &operands),
+            (Shape::Maps, Value::Map(entries)) => self.all_within(&self.pieces(entries), &operands),
             _ => Ok(false),
         }
     }
@@ -221,7 +215,7 @@ impl Machine<'_> {
     fn in_product(&mut self, product: Set, value: Value) -> Outcome<bool> {
         let atoms = self.store.atoms(&value).to_vec();
         let mut rest = &atoms[..];
-        for &factor in self.parts(product.parts).iter() {
+        for &factor in self.pieces(product.pieces).iter() {
             let count = match factor {
                 Value::Set(factor) => {
                     let width = self.width(factor)?;

@@ -81,13 +81,13 @@ impl Machine<'_> {
             Value::Bool(truth) => text.push(truth),
             Value::Char(character) => text.push(format_args!("{character:?}")),
             Value::Tag(tag) => text.push(&self.program.tag(tag).name),
-            Value::Dot(atoms) => self.write_all(["", ".", ""], &self.parts(atoms), text),
-            Value::Tuple(parts) => self.write_all(["(", ", ", ")"], &self.parts(parts), text),
+            Value::Dot(atoms) => self.write_all(["", ".", ""], &self.pieces(atoms), text),
+            Value::Tuple(pieces) => self.write_all(["(", ", ", ")"], &self.pieces(pieces), text),
             Value::Nil | Value::Cons(_) => self.write_sequence(value, text),
             Value::Set(set) => self.write_set(set, text),
             Value::Map(entries) => {
                 text.push("(| ");
-                for (index, entry) in self.parts(entries).chunks(2).take(text.room).enumerate() {
+                for (index, entry) in self.pieces(entries).chunks(2).take(text.room).enumerate() {
                     self.write_all(
                         [if index == 0 { "" } else { ", " }, " => ", ""],
                         entry,
@@ -132,8 +132,8 @@ impl Machine<'_> {
     }
 
     fn write_set(&mut self, set: Set, text: &mut Text) {
-        let parts = self.parts(set.parts);
-        let marks = match (set.shape, &*parts) {
+        let pieces = self.pieces(set.pieces);
+        let marks = match (set.shape, &*pieces) {
             (Shape::Integers, [Value::Int(i64::MIN), Value::Int(i64::MAX)]) => {
                 return text.push("Int");
             }
@@ -143,7 +143,7 @@ impl Machine<'_> {
             (Shape::Integers, [_, _]) => ["{", "..", "}"],
             (Shape::Integers, _) => {
                 let interval = |ends| Value::Set(self.store.set(Shape::Integers, ends));
-                let intervals: Vec<_> = parts.chunks(2).take(text.room).map(interval).collect();
+                let intervals: Vec<_> = pieces.chunks(2).take(text.room).map(interval).collect();
                 return self.write_all(["Union({", ", ", "})"], &intervals, text);
             }
             (Shape::Listed, _) => ["{", ", ", "}"],
@@ -159,7 +159,7 @@ impl Machine<'_> {
             (Shape::Chars, _) => ["Char", "", ""],
             (Shape::Processes, _) => ["Proc", "", ""],
         };
-        self.write_all(marks, &parts, text);
+        self.write_all(marks, &pieces, text);
     }
 
     /// `Phil(3)`: the head of its clause, with `_` for what the process does not depend on.

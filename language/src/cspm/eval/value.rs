@@ -1,4 +1,4 @@
-//! Values. Their parts are interned, so a value is two words, and comparing or hashing one takes
+//! Values. Their pieces are interned, so a value is two words, and comparing or hashing one takes
 //! no time however large it is.
 
 use std::cell::Cell;
@@ -62,10 +62,10 @@ pub enum Delay {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Set {
     pub shape: Shape,
-    pub parts: List,
+    pub pieces: List,
 }
 
-/// How the parts of a [`Set`] describe it.
+/// How the pieces of a [`Set`] describe it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Shape {
     /// They are its members, in order.
@@ -85,6 +85,12 @@ pub enum Shape {
     Maps,
     Chars,
     Processes,
+}
+
+impl Shape {
+    pub fn is_operation(self) -> bool {
+        matches!(self, Self::Union | Self::Intersection | Self::Difference)
+    }
 }
 
 #[derive(Clone, Copy)]
@@ -138,11 +144,11 @@ impl Store {
         match value {
             Value::Lazy(..) => false,
             Value::Set(set) if set.shape != Shape::Listed => false,
-            Value::Set(Set { parts, .. })
-            | Value::Dot(parts)
-            | Value::Tuple(parts)
-            | Value::Cons(parts)
-            | Value::Function(_, parts) => self.lists[parts.index()].plain,
+            Value::Set(Set { pieces, .. })
+            | Value::Dot(pieces)
+            | Value::Tuple(pieces)
+            | Value::Cons(pieces)
+            | Value::Function(_, pieces) => self.lists[pieces.index()].plain,
             _ => true,
         }
     }
@@ -180,16 +186,16 @@ impl Store {
     }
 
     /// Any values, dotted together.
-    pub fn dot(&mut self, parts: &[Value]) -> Value {
-        let atoms = parts.iter().flat_map(|part| self.fields(part));
+    pub fn dot(&mut self, pieces: &[Value]) -> Value {
+        let atoms = pieces.iter().flat_map(|piece| self.fields(piece));
         match &atoms.copied().collect::<Vec<_>>()[..] {
             [] => Value::Absent,
             atoms => self.join(atoms),
         }
     }
 
-    pub fn tuple(&mut self, parts: &[Value]) -> Value {
-        Value::Tuple(self.list(parts))
+    pub fn tuple(&mut self, pieces: &[Value]) -> Value {
+        Value::Tuple(self.list(pieces))
     }
 
     /// `items`, followed by the sequence `tail`.
@@ -198,9 +204,9 @@ impl Store {
         items.iter().rev().fold(tail, cons)
     }
 
-    pub fn set(&mut self, shape: Shape, parts: &[Value]) -> Set {
-        let parts = self.list(parts);
-        Set { shape, parts }
+    pub fn set(&mut self, shape: Shape, pieces: &[Value]) -> Set {
+        let pieces = self.list(pieces);
+        Set { shape, pieces }
     }
 
     /// The set of some plain values.
@@ -210,7 +216,7 @@ impl Store {
         self.set(Shape::Listed, &members)
     }
 
-    /// The order of the members of a set. The first parts that differ decide it, so it is a loop.
+    /// The order of the members of a set. The first pieces that differ decide it, so it is a loop.
     pub fn order(&self, mut a: Value, mut b: Value) -> Ordering {
         loop {
             self.owe(1);
@@ -224,7 +230,7 @@ impl Store {
                 | (Value::Cons(a), Value::Cons(b))
                 | (Value::Map(a), Value::Map(b)) => (self.get(a), self.get(b)),
                 (Value::Set(a), Value::Set(b)) if a.shape == b.shape => {
-                    (self.get(a.parts), self.get(b.parts))
+                    (self.get(a.pieces), self.get(b.pieces))
                 }
                 _ => return a.cmp(&b),
             };

@@ -117,13 +117,13 @@ impl Parser<'_> {
                 Kind::Both(left, self.above(level)?)
             }
             "." => {
-                let mut parts = Vec::new();
-                self.push_parts(left, &mut parts);
+                let mut pieces = Vec::new();
+                self.push_pieces(left, &mut pieces);
                 while self.eat(".") {
-                    let part = self.above(level)?;
-                    self.push_parts(part, &mut parts);
+                    let piece = self.above(level)?;
+                    self.push_pieces(piece, &mut pieces);
                 }
-                Kind::Dot(parts)
+                Kind::Dot(pieces)
             }
             spelling => match value_operator(spelling) {
                 Some((_, operator)) => {
@@ -136,12 +136,12 @@ impl Parser<'_> {
         Ok(self.add(first, kind))
     }
 
-    /// Takes the parts of an inner `Dot`, because a copy at each level of brackets could fill memory.
-    fn push_parts(&mut self, expr: ExprId, parts: &mut Vec<ExprId>) {
+    /// Takes the pieces of an inner `Dot`, because a copy at each level of brackets could fill memory.
+    fn push_pieces(&mut self, expr: ExprId, pieces: &mut Vec<ExprId>) {
         match &mut self.syntax.exprs[expr.index()].kind {
-            Kind::Dot(inner) if parts.is_empty() => std::mem::swap(parts, inner),
-            Kind::Dot(inner) => parts.extend(std::mem::take(inner)),
-            _ => parts.push(expr),
+            Kind::Dot(inner) if pieces.is_empty() => std::mem::swap(pieces, inner),
+            Kind::Dot(inner) => pieces.extend(std::mem::take(inner)),
+            _ => pieces.push(expr),
         }
     }
 

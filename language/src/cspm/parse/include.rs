@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::lexer::Class;
 use super::{Cursor, Outcome, Parser};
-use crate::cspm::source;
+use crate::cspm::encoding;
 use crate::cspm::tree::Declaration;
 use crate::{Diagnostic, Limit};
 
@@ -71,7 +71,7 @@ impl Parser<'_> {
             .get(Limit::Size)
             .checked_sub(self.includes.bytes);
         let text = match room {
-            Some(room) => source::read(&path, room).map_err(unreadable)?,
+            Some(room) => encoding::read(&path, room).map_err(unreadable)?,
             None => None,
         };
         let text = text.ok_or_else(|| self.limits.exceeded(Limit::Size, site))?;

@@ -16,9 +16,9 @@ impl Parser<'_> {
                 spelling.parse().map_or(Kind::Wildcard, Kind::Bool)
             }
             Class::Fixed("(") => match self.arguments()? {
-                parts if parts.is_empty() => return Err(self.error(first, "`()` is not a value")),
-                parts if parts.len() == 1 => return Ok(parts[0]),
-                parts => Kind::Tuple(parts),
+                pieces if pieces.is_empty() => return Err(self.error(first, "`()` is not a value")),
+                pieces if pieces.len() == 1 => return Ok(pieces[0]),
+                pieces => Kind::Tuple(pieces),
             },
             Class::Fixed("{") => self.collection(Brackets::Set, "}")?,
             Class::Fixed("{|") => self.collection(Brackets::Productions, "|}")?,

@@ -79,12 +79,12 @@ impl Resolver<'_> {
         for &(site, space) in &waiting.sections {
             self.declare_tock(site, space)?;
         }
-        let mut parts = Vec::new();
+        let mut bindings = Vec::new();
         for binding in &waiting.patterns {
-            parts.push(self.declare_parts(binding)?);
+            bindings.push(self.declare_bindings(binding)?);
         }
-        for (binding, parts) in waiting.patterns.iter().zip(parts) {
-            self.define_parts(binding, parts)?;
+        for (binding, bindings) in waiting.patterns.iter().zip(bindings) {
+            self.define_bindings(binding, bindings)?;
         }
         let mut assertions = Vec::new();
         for (body, context) in waiting.bodies {

@@ -94,8 +94,8 @@ impl Resolver<'_> {
             Kind::Wildcard | Kind::Both(..) => {
                 self.report(Diagnostic::new(site, "this is a pattern, and has no value"))?;
             }
-            Kind::Tuple(parts) | Kind::Dot(parts) | Kind::Map(parts) => {
-                self.resolve_all(parts, context)?;
+            Kind::Tuple(pieces) | Kind::Dot(pieces) | Kind::Map(pieces) => {
+                self.resolve_all(pieces, context)?;
             }
             Kind::Collection(collection) => self.collection(collection, context)?,
             Kind::Apply(function, arguments) => {

@@ -220,11 +220,11 @@ impl Resolver<'_> {
     }
 
     fn spell(&self, path: &[Symbol]) -> String {
-        let parts: Vec<_> = path
+        let pieces: Vec<_> = path
             .iter()
-            .map(|&part| self.syntax.spelling(part))
+            .map(|&piece| self.syntax.spelling(piece))
             .collect();
-        parts.join("::")
+        pieces.join("::")
     }
 
     /// The meaning of a name that is used at `site`, or the reason that it has none.

@@ -42,9 +42,10 @@ impl Resolver<'_> {
         let mut inside = place;
         (inside.context.space, inside.depth) = (members, place.depth + 1);
         if has_members {
-            for (exported, part) in [(true, &template.exported), (false, &template.private)] {
+            for (exported, declarations) in [(true, &template.exported), (false, &template.private)]
+            {
                 inside.exported = exported;
-                self.declare_all(part, inside, waiting)?;
+                self.declare_all(declarations, inside, waiting)?;
             }
         }
         Ok(inside)

@@ -11,7 +11,7 @@ use crate::cspm::tree::{
 };
 
 /// The resolved pattern of a [`PatternBinding`], and an equation for each of its variables.
-pub struct Parts {
+pub struct Bindings {
     pattern: ExprId,
     equations: Vec<(Variable, EquationId)>,
 }
@@ -26,14 +26,14 @@ impl Resolver<'_> {
     }
 
     fn pattern_kind(&mut self, mut kind: Kind, site: Site, context: Context) -> Outcome<Kind> {
-        let parts = match &mut kind {
+        let pieces = match &mut kind {
             Kind::Name(path) => return self.pattern_name(path, site, context),
             Kind::Wildcard | Kind::Int(_) | Kind::Bool(_) | Kind::Char(_) => Some(Vec::new()),
             Kind::Unary(Unary::Negate, operand) => match self.syntax.expr(*operand).kind {
                 Kind::Int(number) => return Ok(Kind::Int(-number)),
                 _ => None,
             },
-            Kind::Tuple(parts) | Kind::Dot(parts) => Some(parts.iter_mut().collect()),
+            Kind::Tuple(pieces) | Kind::Dot(pieces) => Some(pieces.iter_mut().collect()),
             Kind::Both(left, right) | Kind::Binary(Binary::Concatenate, left, right) => {
                 Some(vec![left, right])
             }
@@ -48,12 +48,12 @@ impl Resolver<'_> {
             }
             _ => None,
         };
-        let Some(parts) = parts else {
+        let Some(pieces) = pieces else {
             self.report(Diagnostic::new(site, "expected a pattern here"))?;
             return Ok(Kind::Wildcard);
         };
-        for part in parts {
-            self.pattern(part, context)?;
+        for piece in pieces {
+            self.pattern(piece, context)?;
         }
         if let Kind::Binary(_, left, right) = kind {
             let program = &self.names.program;
@@ -85,7 +85,7 @@ impl Resolver<'_> {
     }
 
     /// Declares each variable of `pattern = whole` as a constant.
-    pub(super) fn declare_parts(&mut self, binding: &PatternBinding) -> Outcome<Parts> {
+    pub(super) fn declare_bindings(&mut self, binding: &PatternBinding) -> Outcome<Bindings> {
         let mut pattern = binding.pattern;
         let mut bound = self.binding(binding.place.context, |this, inner| {
             this.pattern(&mut pattern, inner)?;
@@ -103,23 +103,27 @@ impl Resolver<'_> {
                 equations.push((variable, self.declare_equation(name, binding.place)?));
             }
         }
-        Ok(Parts { pattern, equations })
+        Ok(Bindings { pattern, equations })
     }
 
-    pub(super) fn define_parts(&mut self, binding: &PatternBinding, parts: Parts) -> Outcome<()> {
+    pub(super) fn define_bindings(
+        &mut self,
+        binding: &PatternBinding,
+        names: Bindings,
+    ) -> Outcome<()> {
         let whole = self.resolved(binding.whole, binding.whole_context)?;
         let live = self.names.program.live[whole.index()].clone();
-        let site = self.names.program.expr(parts.pattern).site;
-        for (variable, equation) in parts.equations {
+        let site = self.names.program.expr(names.pattern).site;
+        for (variable, equation) in names.equations {
             self.charge(live.len(), site)?;
-            let part = Kind::Part {
-                pattern: parts.pattern,
+            let piece = Kind::Bound {
+                pattern: names.pattern,
                 whole,
                 variable,
             };
             let clause = Clause {
                 parameters: Vec::new(),
-                body: self.names.add_expr(part, site, live.clone()),
+                body: self.names.add_expr(piece, site, live.clone()),
             };
             let equation = &mut self.names.program.equations[equation.index()];
             equation.clauses.push(clause);

@@ -78,10 +78,10 @@ impl Names {
         let equation = self.program.equation(id);
         let body = equation.clauses[0].body;
         let process = match (equation.name.as_str(), &self.program.expr(body).kind) {
-            ("priority'", Kind::Tuple(parts)) => Process::Priority {
-                inner: parts[0],
-                low: parts[1],
-                high: parts[2],
+            ("priority'", Kind::Tuple(pieces)) => Process::Priority {
+                inner: pieces[0],
+                low: pieces[1],
+                high: pieces[2],
             },
             ("chase", _) => Process::Chase(body),
             (name, _) if COMPRESSIONS.contains(&name) => Process::Compress(body),

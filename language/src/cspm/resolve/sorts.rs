@@ -15,7 +15,7 @@ use crate::syntax::{Combinator, Operator};
 /// How many definitions to look through for the sort of a name.
 const MOST_HOPS: usize = 4;
 
-/// The outermost part of a type.
+/// The outermost constructor of a type.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sort {
     Integer,
@@ -85,7 +85,7 @@ fn sort(program: &Program, id: ExprId, hops: usize) -> Option<Sort> {
             Process::Unsupported(..) => return None,
             _ => Sort::Process,
         },
-        Kind::Dot(ref parts) => return hop(parts[0]).filter(|&first| first == Sort::Event),
+        Kind::Dot(ref pieces) => return hop(pieces[0]).filter(|&first| first == Sort::Event),
         Kind::If(_, yes, no) => return hop(yes).filter(|&yes| Some(yes) == hop(no)),
         Kind::Equation(id) if program.equation(id).stages() > 0 => Sort::Function,
         Kind::Equation(id) => return hop(program.equation(id).clauses[0].body),

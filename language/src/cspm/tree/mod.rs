@@ -50,7 +50,7 @@ pub enum Kind {
     Tag(TagId),
     Builtin(Builtin),
     /// One of the names of `pattern = whole`.
-    Part {
+    Bound {
         pattern: ExprId,
         whole: ExprId,
         variable: Variable,
@@ -64,7 +64,7 @@ pub enum Kind {
     Bool(bool),
     Char(char),
     Tuple(Vec<ExprId>),
-    /// `a.b.c`, none of whose parts is a `Dot`.
+    /// `a.b.c`, none of whose pieces is a `Dot`.
     Dot(Vec<ExprId>),
     /// Keys and values in turn.
     Map(Vec<ExprId>),

@@ -7,7 +7,7 @@ use csp_analysis::semantics::{Action, Semantics, StateId};
 use csp_analysis::{Budget, Model, TermId};
 
 /// The visible timer and the source, whose partners are no ports.
-pub const UNLISTED: [&str; 2] = [TIMER, SOURCE];
+const UNLISTED: [&str; 2] = [TIMER, SOURCE];
 pub const TIMER: &str = "u";
 pub const SOURCE: &str = "s";
 
@@ -46,7 +46,7 @@ fn asked_about(event: &str) -> Option<impl Iterator<Item = &str>> {
     Some(events.split(", ").map(channel_of))
 }
 
-pub fn channel_of(event: &str) -> &str {
+fn channel_of(event: &str) -> &str {
     event.split('.').next().unwrap_or(event)
 }
 

@@ -96,15 +96,15 @@ impl<'s> Comments<'s> {
     }
 
     fn take(&mut self, count: usize) -> Layout {
-        let mut parts = Vec::new();
+        let mut layouts = Vec::new();
         for comment in Vec::from_iter(self.waiting.drain(..count)) {
             let placement = self.placement(&comment);
             if placement == Placement::Alone {
-                parts.push(self.gap(comment.start));
+                layouts.push(self.gap(comment.start));
             }
-            parts.push(Layout::Comment(self.source[comment].to_owned(), placement));
+            layouts.push(Layout::Comment(self.source[comment].to_owned(), placement));
         }
-        Layout::All(parts)
+        Layout::All(layouts)
     }
 
     pub fn before(&mut self, at: usize) -> Layout {

@@ -123,12 +123,15 @@ fn lexed(text: &str) -> Option<Vec<Token>> {
     token::convert(text.parse().ok()?, &mut { usize::MAX }, usize::MAX).ok()
 }
 
-/// What rustfmt can get wrong around a comment: it may drop it, or double a comma after it.
-fn fragile(text: &str) -> Option<(String, usize)> {
+/// What rustfmt can get wrong around a comment: it may drop it, double a comma after it, or repeat
+/// the words before it. It may sort words, as those of a `use`.
+fn fragile(text: &str) -> Option<(String, usize, Vec<char>)> {
     let mut tokens = lexed(text)?;
     let comments = Comments::extract(text, &mut tokens, 0..text.len()).wording();
-    let doubled = token::stream(&tokens).to_string().replace(' ', "");
-    Some((comments, doubled.matches(",,").count()))
+    let code = token::stream(&tokens).to_string().replace(' ', "");
+    let mut letters = Vec::from_iter(code.chars().filter(|letter| letter.is_alphanumeric()));
+    letters.sort_unstable();
+    Some((comments, code.matches(",,").count(), letters))
 }
 
 /// Where the last comma of `(...)` is, or else the empty place where it would be.

@@ -20,33 +20,31 @@ impl Reader<'_> {
     /// A name and its fields.
     pub(super) fn event(&mut self, cursor: &mut Cursor<'_>) -> Read {
         let whole = cursor.rest;
-        let mut parts = vec![self.word(cursor, "events, such as `{a, b}`")?];
+        let mut layouts = vec![self.word(cursor, "events, such as `{a, b}`")?];
         while let ([.., last], Some(next)) = (cursor.since(whole), cursor.peek()) {
-            let marks = [(".", Mark::Dot), ("!", Mark::Output), ("?", Mark::Input)];
-            let mark = marks.into_iter().find(|(sign, _)| cursor.at(sign));
             // In `pick.0.(i)`, the dot is a part of the float `0.`.
             let has_dot = number(last).is_some_and(|text| text.ends_with('.'))
                 && !cursor.at("->")
                 && (cursor.at("-") || is_next(cursor, Delimiter::Parenthesis));
-            let mark = match mark {
-                Some((_, mark)) => {
+            let mark = match Mark::peek(cursor) {
+                Some(mark) => {
                     // Without its space, `1 .5` would be one number.
                     if mark == Mark::Dot && number(last).is_some() && end(last) < start(next) {
-                        parts.push(" ".into());
+                        layouts.push(" ".into());
                     }
-                    parts.push(self.take(cursor, 1));
+                    layouts.push(self.take(cursor, 1));
                     mark
                 }
                 None if has_dot => Mark::Dot,
                 None => break,
             };
-            parts.push(self.field(cursor, mark)?);
+            layouts.push(self.field(cursor, mark)?);
         }
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 
     fn field(&mut self, cursor: &mut Cursor<'_>, mark: Mark) -> Read {
-        let mut ahead = Cursor::new(cursor.rest, cursor.last);
+        let mut ahead = cursor.ahead();
         field::operand(&mut ahead, mark).ok_or_else(|| expected(&ahead, "a field"))?;
         let tokens = ahead.since(cursor.rest);
         let count = tokens.len();
@@ -114,32 +112,32 @@ impl Reader<'_> {
         member: impl FnMut(&mut Self, &mut Cursor<'t>) -> Read,
     ) -> Read {
         let members = cursor.until(|rest| rest[0].is("for"));
-        let mut parts = vec![self.whole(members, cursor.last, |reader, cursor| {
+        let mut layouts = vec![self.whole(members, cursor.last, |reader, cursor| {
             reader.list(cursor, (Members::Values, Layout::next), member)
         })?];
         if cursor.at("for") {
-            parts.push(self.above(cursor));
+            layouts.push(self.above(cursor));
             let word = self.take(cursor, 1);
-            parts.push(Layout::all([word, self.generator(cursor)?.after_space()]).next());
+            layouts.push(Layout::all([word, self.generator(cursor)?.after_space()]).next());
         }
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 
     /// Reads all that is left as `i in 0..N, j in Bit if i != 0`.
     pub(super) fn generator(&mut self, cursor: &mut Cursor<'_>) -> Read {
         self.list(cursor, (Members::Values, Layout::next), |reader, cursor| {
-            let mut parts = Vec::new();
+            let mut layouts = Vec::new();
             if !cursor.at("if") {
-                parts.push(reader.rust_until(cursor, Form::Pattern, |rest| rest[0].is("in"))?);
-                parts.push(reader.expect(cursor, "in")?.after_space());
+                layouts.push(reader.rust_until(cursor, Form::Pattern, |rest| rest[0].is("in"))?);
+                layouts.push(reader.expect(cursor, "in")?.after_space());
                 let count = token::find(cursor.rest, "if").unwrap_or(cursor.rest.len());
-                parts.push(reader.rust(cursor, count, Form::Expression)?.after_space());
+                layouts.push(reader.rust(cursor, count, Form::Expression)?.after_space());
             }
             if let Some(word) = reader.eat(cursor, "if") {
                 let filter = reader.rust(cursor, cursor.rest.len(), Form::Expression)?;
-                parts.push(Layout::all([word, filter.after_space()]).next());
+                layouts.push(Layout::all([word, filter.after_space()]).next());
             }
-            Ok(Layout::All(parts))
+            Ok(Layout::All(layouts))
         })
     }
 }

@@ -30,40 +30,40 @@ impl Reader<'_> {
         cursor: &mut Cursor<'_>,
         read: fn(&mut Self, &mut Cursor<'_>) -> Read,
     ) -> Read {
-        let mut parts = Vec::new();
+        let mut layouts = Vec::new();
         while let Some(first) = cursor.peek() {
-            parts.extend([
+            layouts.extend([
                 self.above(cursor),
                 Layout::Break,
                 self.comments.gap(start(first)),
             ]);
-            parts.push(match first.is_punct('#') {
+            layouts.push(match first.is_punct('#') {
                 true => self.attribute(cursor)?,
                 false => read(self, cursor)?.group(),
             });
         }
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 
     fn attribute(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut parts = vec![self.take(cursor, 1)];
-        parts.extend(self.eat(cursor, "!"));
+        let mut layouts = vec![self.take(cursor, 1)];
+        layouts.extend(self.eat(cursor, "!"));
         let count = usize::from(is_next(cursor, Delimiter::Bracket));
-        parts.push(self.rust(cursor, count, Form::Attribute)?);
-        Ok(Layout::All(parts))
+        layouts.push(self.rust(cursor, count, Form::Attribute)?);
+        Ok(Layout::All(layouts))
     }
 
     /// The attributes of a name in a list, or of a parameter.
     fn attributes(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut parts = Vec::new();
+        let mut layouts = Vec::new();
         while cursor.at("#") {
-            parts.extend([self.attribute(cursor)?, " ".into()]);
+            layouts.extend([self.attribute(cursor)?, " ".into()]);
         }
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 
     fn item(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut ahead = Cursor::new(cursor.rest, cursor.last);
+        let mut ahead = cursor.ahead();
         if ahead.eat("pub").is_some() {
             ahead.group(Delimiter::Parenthesis);
         }
@@ -90,9 +90,9 @@ impl Reader<'_> {
 
     /// An item's visibility and keyword.
     fn keywords(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut parts = Vec::from_iter(self.eat(cursor, "pub"));
+        let mut layouts = Vec::from_iter(self.eat(cursor, "pub"));
         if is_next(cursor, Delimiter::Parenthesis) {
-            parts.push(
+            layouts.push(
                 self.bracket(cursor, Brackets::ROUND, |reader, cursor| {
                     let word = reader
                         .eat(cursor, "in")
@@ -104,14 +104,14 @@ impl Reader<'_> {
                 .group(),
             );
         }
-        parts.extend((!parts.is_empty()).then(|| " ".into()));
-        parts.extend([self.take(cursor, 1), " ".into()]);
-        Ok(Layout::All(parts))
+        layouts.extend((!layouts.is_empty()).then(|| " ".into()));
+        layouts.extend([self.take(cursor, 1), " ".into()]);
+        Ok(Layout::All(layouts))
     }
 
     /// One that only lists names may stay on one line, where rustfmt would give each its own.
     fn enumeration(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut ahead = Cursor::new(cursor.rest, cursor.last);
+        let mut ahead = cursor.ahead();
         let head = ahead.until(|rest| rest[0].inside(Delimiter::Brace).is_some());
         let variants = (ahead.group(Delimiter::Brace)).ok_or_else(|| expected(&ahead, "`{`"))?;
         let is_plain = (variants.rest.iter()).all(|it| it.word().is_some() || it.is_punct(','))
@@ -161,11 +161,11 @@ impl Reader<'_> {
         let names = cursor.until(|rest| rest[0].is_punct(';'));
         let list = self.whole(names, cursor.last, |reader, cursor| {
             reader.list(cursor, (Members::Values, Layout::next), |reader, cursor| {
-                let mut parts = vec![reader.attributes(cursor)?, reader.word(cursor, "a name")?];
+                let mut layouts = vec![reader.attributes(cursor)?, reader.word(cursor, "a name")?];
                 if is_next(cursor, Delimiter::Parenthesis) {
-                    parts.push(reader.column(cursor, Brackets::ROUND, Self::ty)?);
+                    layouts.push(reader.column(cursor, Brackets::ROUND, Self::ty)?);
                 }
-                Ok(Layout::All(parts))
+                Ok(Layout::All(layouts))
             })
         });
         Ok(list?.indented())
@@ -173,22 +173,22 @@ impl Reader<'_> {
 
     /// A name, its parameters and the `=`.
     fn signature(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut parts = vec![self.word(cursor, "a name")?];
+        let mut layouts = vec![self.word(cursor, "a name")?];
         if is_next(cursor, Delimiter::Parenthesis) {
-            parts.push(self.column(cursor, Brackets::ROUND, |reader, cursor| {
-                let mut parts = vec![reader.attributes(cursor)?];
-                parts.extend(
+            layouts.push(self.column(cursor, Brackets::ROUND, |reader, cursor| {
+                let mut layouts = vec![reader.attributes(cursor)?];
+                layouts.extend(
                     reader
                         .eat(cursor, "mut")
                         .map(|it| Layout::all([it, " ".into()])),
                 );
-                parts.extend([reader.word(cursor, "a name")?, reader.expect(cursor, ":")?]);
-                parts.push(reader.ty(cursor)?.after_space());
-                Ok(Layout::All(parts))
+                layouts.extend([reader.word(cursor, "a name")?, reader.expect(cursor, ":")?]);
+                layouts.push(reader.ty(cursor)?.after_space());
+                Ok(Layout::All(layouts))
             })?);
         }
-        parts.push(self.expect(cursor, "=")?.after_space());
-        Ok(Layout::All(parts))
+        layouts.push(self.expect(cursor, "=")?.after_space());
+        Ok(Layout::All(layouts))
     }
 
     fn named_set(&mut self, cursor: &mut Cursor<'_>) -> Read {
@@ -210,22 +210,22 @@ impl Reader<'_> {
         let takes_sets = !cursor.at("refines");
         let name = self.word(cursor, "an assertion, such as `deadlock_free(Main)`")?;
         let arguments = self.bracket(cursor, Brackets::ROUND, |reader, cursor| {
-            let mut parts = vec![reader.process(cursor)?];
+            let mut layouts = vec![reader.process(cursor)?];
             while cursor.at(",") && cursor.rest.len() > 1 {
-                parts.extend([
+                layouts.extend([
                     reader.closer(cursor, ",")?,
                     reader.above(cursor),
                     Layout::Line,
                 ]);
-                parts.push(if takes_sets {
+                layouts.push(if takes_sets {
                     reader.set(cursor)?
                 } else {
                     reader.process(cursor)?
                 });
             }
             cursor.eat(",");
-            parts.push(Layout::LastComma);
-            Ok(Layout::All(parts))
+            layouts.push(Layout::LastComma);
+            Ok(Layout::All(layouts))
         })?;
         Ok(Layout::all([name, arguments.group()]))
     }

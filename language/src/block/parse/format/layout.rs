@@ -51,8 +51,8 @@ impl From<&str> for Layout {
 impl Layout {
     pub const NOTHING: Self = Self::All(Vec::new());
 
-    pub fn all(parts: impl IntoIterator<Item = Self>) -> Self {
-        Self::All(parts.into_iter().collect())
+    pub fn all(layouts: impl IntoIterator<Item = Self>) -> Self {
+        Self::All(layouts.into_iter().collect())
     }
 
     pub fn group(self) -> Self {
@@ -76,6 +76,6 @@ impl Layout {
     }
 
     pub fn is_empty(&self) -> bool {
-        matches!(self, Self::All(parts) if parts.iter().all(Self::is_empty))
+        matches!(self, Self::All(layouts) if layouts.iter().all(Self::is_empty))
     }
 }

@@ -166,16 +166,16 @@ impl Reader<'_> {
 
     /// The next `count` tokens, with no spaces between them.
     fn take(&mut self, cursor: &mut Cursor<'_>, count: usize) -> Layout {
-        let mut parts = Vec::new();
+        let mut layouts = Vec::new();
         for token in cursor.take(count) {
-            parts.push(self.comments.before(start(token)));
-            parts.push(self.source[token.span().byte_range()].into());
+            layouts.push(self.comments.before(start(token)));
+            layouts.push(self.source[token.span().byte_range()].into());
         }
-        Layout::All(parts)
+        Layout::All(layouts)
     }
 
     fn eat(&mut self, cursor: &mut Cursor<'_>, text: &str) -> Option<Layout> {
-        let count = Cursor::new(cursor.rest, cursor.last).eat(text)?.len();
+        let count = cursor.ahead().eat(text)?.len();
         Some(self.take(cursor, count))
     }
 
@@ -260,20 +260,20 @@ impl Reader<'_> {
         (of, join): (Members, fn(Layout) -> Layout),
         mut read: impl FnMut(&mut Self, &mut Cursor<'t>) -> Read,
     ) -> Read {
-        let mut parts = Vec::new();
+        let mut layouts = Vec::new();
         for member in token::list(cursor.rest, of) {
-            let is_first = parts.is_empty();
+            let is_first = layouts.is_empty();
             if !is_first {
-                parts.push(self.closer(cursor, ",")?);
+                layouts.push(self.closer(cursor, ",")?);
             }
-            parts.push(self.above(cursor));
+            layouts.push(self.above(cursor));
             let member = self.whole(member, cursor.last, &mut read).inspect(|_| {
                 cursor.take(member.len());
             })?;
-            parts.push(if is_first { member } else { join(member) });
+            layouts.push(if is_first { member } else { join(member) });
         }
         cursor.eat(",");
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 
     /// The next `count` tokens, which are Rust.
@@ -295,7 +295,7 @@ impl Reader<'_> {
         form: Form,
         stop: impl Fn(&[Token]) -> bool,
     ) -> Read {
-        let count = Cursor::new(cursor.rest, cursor.last).until(stop).len();
+        let count = cursor.ahead().until(stop).len();
         self.rust(cursor, count, form)
     }
 

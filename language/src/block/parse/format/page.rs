@@ -4,7 +4,7 @@ use super::Style;
 use super::embedded::{Embedded, Position};
 use super::layout::{Layout, Placement};
 
-/// The part of a line that a [`Layout::Dense`] may fill, in hundredths.
+/// The share of a line that a [`Layout::Dense`] may fill, in hundredths.
 const DENSE: usize = 70;
 
 pub(super) struct Page<'e, 's> {
@@ -26,7 +26,7 @@ enum Owed {
     Line { level: usize, is_gap: bool },
 }
 
-/// What is around a part of a layout.
+/// What is around a layout.
 #[derive(Clone, Copy)]
 struct Setting {
     level: usize,
@@ -90,14 +90,14 @@ impl<'e, 's> Page<'e, 's> {
                 let text = self.embedded.text(piece, position).to_owned();
                 self.push(&text);
             }
-            Layout::All(parts) => {
-                let mut tails = vec![tail; parts.len()];
-                for index in (1..parts.len()).rev().filter(|_| is_broken) {
-                    let Lead { width, may_break } = self.lead(&parts[index]);
+            Layout::All(layouts) => {
+                let mut tails = vec![tail; layouts.len()];
+                for index in (1..layouts.len()).rev().filter(|_| is_broken) {
+                    let Lead { width, may_break } = self.lead(&layouts[index]);
                     tails[index - 1] = width + if may_break { 0 } else { tails[index] };
                 }
-                for (part, tail) in parts.iter().zip(tails) {
-                    self.put(part, Setting { tail, ..setting });
+                for (layout, tail) in layouts.iter().zip(tails) {
+                    self.put(layout, Setting { tail, ..setting });
                 }
             }
             Layout::Line if !is_broken => self.space(),
@@ -165,8 +165,8 @@ impl<'e, 's> Page<'e, 's> {
             }
             Layout::Comment(..) | Layout::Break | Layout::Gap => None,
             &Layout::Rust(piece) => room.checked_sub(self.style.width(self.embedded.line(piece)?)),
-            Layout::All(parts) => {
-                (parts.iter()).try_fold(room, |room, it| self.room_after(it, room))
+            Layout::All(layouts) => {
+                (layouts.iter()).try_fold(room, |room, it| self.room_after(it, room))
             }
             Layout::Line => room.checked_sub(1),
             Layout::Cut | Layout::LastComma => Some(room),
@@ -187,11 +187,11 @@ impl<'e, 's> Page<'e, 's> {
                 Some(line) => lead(self.style.width(line), false),
                 None => lead(1, true),
             },
-            Layout::All(parts) => {
+            Layout::All(layouts) => {
                 let mut width = 0;
-                for part in parts.iter().map(|part| self.lead(part)) {
-                    width += part.width;
-                    if part.may_break {
+                for layout in layouts.iter().map(|layout| self.lead(layout)) {
+                    width += layout.width;
+                    if layout.may_break {
                         return lead(width, true);
                     }
                 }

@@ -7,8 +7,9 @@ use super::layout::Layout;
 use super::{Brackets, Read, Reader, expected, is_next, start, too_deep};
 use crate::block::parse::attribute::MAX_NESTING;
 use crate::block::parse::cursor::Cursor;
+use crate::block::parse::import::open_angles;
 use crate::block::parse::item::begins_item;
-use crate::block::parse::process::{Infix, Level};
+use crate::block::parse::process::{Infix, Level, next_renaming};
 use crate::block::parse::token::{self, Members, Token};
 
 /// A process, and whether it is a list of operands.
@@ -40,7 +41,7 @@ fn is_brace(tokens: &[Token]) -> bool {
 
 /// Whether `word(...)` is next, and what follows it `fits`.
 fn at_keyword(cursor: &Cursor<'_>, word: &str, fits: impl Fn(&Cursor<'_>) -> bool) -> bool {
-    let mut ahead = Cursor::new(cursor.rest, cursor.last);
+    let mut ahead = cursor.ahead();
     ahead.eat(word).is_some() && ahead.group(Delimiter::Parenthesis).is_some() && fits(&ahead)
 }
 
@@ -83,12 +84,12 @@ impl Reader<'_> {
     /// `first`, and all that operators of one level join to it.
     fn operands(&mut self, first: Operand, level: Level, cursor: &mut Cursor<'_>) -> Read<Operand> {
         let is_list = first.is_list || level != Level::Hide;
-        let mut parts = vec![first.layout];
+        let mut layouts = vec![first.layout];
         while let Some((infix, width)) = next_operator(cursor).filter(|(it, _)| it.level() == level)
         {
-            parts.push(self.above_operator(cursor, width));
+            layouts.push(self.above_operator(cursor, width));
             let sign = self.operator(infix, width, cursor)?;
-            parts.push(match infix {
+            layouts.push(match infix {
                 Infix::Hide => {
                     let hiding = Layout::all([sign, self.set(cursor)?.after_space()]);
                     if is_list {
@@ -111,8 +112,8 @@ impl Reader<'_> {
             });
         }
         let layout = match level {
-            Level::Internal | Level::External => Layout::Dense(Box::new(Layout::All(parts))),
-            _ => Layout::All(parts),
+            Level::Internal | Level::External => Layout::Dense(Box::new(Layout::All(layouts))),
+            _ => Layout::All(layouts),
         };
         Ok(Operand {
             layout: layout.group(),
@@ -162,10 +163,10 @@ impl Reader<'_> {
         let is_name = |it: &Cursor<'_>| {
             it.peek().and_then(Token::word).is_some() && Infix::peek(it).is_none()
         };
-        let mut parts = Vec::new();
-        let mut add = |above, part: Layout| match parts.is_empty() {
-            true => parts.extend([above, part]),
-            false => parts.push(Layout::all([above, part.next()]).indented()),
+        let mut layouts = Vec::new();
+        let mut add = |above, layout: Layout| match layouts.is_empty() {
+            true => layouts.extend([above, layout]),
+            false => layouts.push(Layout::all([above, layout.next()]).indented()),
         };
         loop {
             let above = self.above(cursor);
@@ -183,7 +184,7 @@ impl Reader<'_> {
             } else {
                 let (step, goes_on) = self.step(cursor)?;
                 add(above, step);
-                return Ok((Layout::All(parts).group(), goes_on));
+                return Ok((Layout::All(layouts).group(), goes_on));
             }
         }
     }
@@ -203,10 +204,10 @@ impl Reader<'_> {
                 ])
             }
             Some("do") => {
-                let mut parts = vec![self.take(cursor, 1)];
-                parts.extend(self.eat(cursor, "blocking").map(Layout::after_space));
-                parts.push(self.statements(cursor)?.after_space());
-                Layout::All(parts)
+                let mut layouts = vec![self.take(cursor, 1)];
+                layouts.extend(self.eat(cursor, "blocking").map(Layout::after_space));
+                layouts.push(self.statements(cursor)?.after_space());
+                Layout::All(layouts)
             }
             Some(word) if is_event && !matches!(word, "if" | "match" | "for") => {
                 let event = self.event(cursor)?;
@@ -222,17 +223,15 @@ impl Reader<'_> {
     }
 
     fn renamed(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut parts = vec![self.atom(cursor)?.group()];
-        while let Some([only]) = cursor.peek().and_then(|it| it.inside(Delimiter::Bracket))
-            && let Some(pairs) = only.inside(Delimiter::Bracket)
-        {
+        let mut layouts = vec![self.atom(cursor)?.group()];
+        while let Some(pairs) = next_renaming(cursor) {
             let inside = (Brackets::tight("[[", "]]"), pairs);
-            parts.push(
+            layouts.push(
                 self.enclosed(cursor, inside, |reader, it| reader.pairs(it, "<-"))?
                     .group(),
             );
         }
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 
     fn atom(&mut self, cursor: &mut Cursor<'_>) -> Read {
@@ -246,8 +245,8 @@ impl Reader<'_> {
             return self.replicated(infix, width, cursor);
         }
         let word = cursor.peek().and_then(Token::word);
-        let mut parts = vec![self.word(cursor, "a process")?];
-        let mut add = |part: Layout| parts.push(part.after_space());
+        let mut layouts = vec![self.word(cursor, "a process")?];
+        let mut add = |layout: Layout| layouts.push(layout.after_space());
         match word {
             Some("if") => {
                 add(self.head(cursor)?);
@@ -278,9 +277,9 @@ impl Reader<'_> {
                 add(self.rust_until(cursor, Form::Pattern, is_brace)?);
                 add(self.body(cursor)?);
             }
-            _ => parts.extend([self.type_arguments(cursor)?, self.arguments(cursor)?]),
+            _ => layouts.extend([self.type_arguments(cursor)?, self.arguments(cursor)?]),
         }
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 
     /// `::<A, B>`, if that is next.
@@ -288,13 +287,9 @@ impl Reader<'_> {
         let Some(colons) = self.eat(cursor, "::") else {
             return Ok(Layout::NOTHING);
         };
+        let length = open_angles(cursor.rest).position(|open| open == 0);
         let open = self.expect(cursor, "<")?;
-        let (mut depth, mut is_arrow) = (1, false);
-        let count = cursor.rest.iter().position(|token| {
-            depth += i32::from(token.is_punct('<')) - i32::from(token.is_punct('>') && !is_arrow);
-            is_arrow = token.is_punct('-');
-            depth == 0
-        });
+        let count = length.map(|length| length - 1);
         let types = cursor.take(count.ok_or_else(|| expected(cursor, "types and `>`"))?);
         let types = self.whole(types, cursor.last, |reader, cursor| {
             reader.list(
@@ -315,23 +310,23 @@ impl Reader<'_> {
         let generator = self
             .whole(head, cursor.last, Self::generator)?
             .after_space();
-        let mut parts = vec![
+        let mut layouts = vec![
             sign,
             generator.indented(),
             self.expect(cursor, "@")?.after_space(),
         ];
         if is_next(cursor, Delimiter::Bracket) && Infix::peek(cursor).is_none() {
             let alphabet = self.bracket(cursor, Brackets::tight("[", "]"), Self::set)?;
-            parts.push(alphabet.group().after_space());
+            layouts.push(alphabet.group().after_space());
         }
         let above = self.above(cursor);
-        parts.push(self.tighter_than(Level::Any, cursor)?.hanging(above));
-        Ok(Layout::All(parts))
+        layouts.push(self.tighter_than(Level::Any, cursor)?.hanging(above));
+        Ok(Layout::All(layouts))
     }
 
     /// The Rust before a pair of braces.
     fn head(&mut self, cursor: &mut Cursor<'_>) -> Read {
-        let mut ahead = Cursor::new(cursor.rest, cursor.last);
+        let mut ahead = cursor.ahead();
         if ahead.at("let") {
             ahead.until(|rest| rest[0].is_punct('='));
         }
@@ -351,18 +346,18 @@ impl Reader<'_> {
 
     fn arm(&mut self, cursor: &mut Cursor<'_>) -> Read {
         let head = self.rust_until(cursor, Form::Pattern, |rest| token::starts_with(rest, "=>"))?;
-        let mut parts = vec![head, self.expect(cursor, "=>")?.after_space()];
+        let mut layouts = vec![head, self.expect(cursor, "=>")?.after_space()];
         if is_next(cursor, Delimiter::Brace) {
-            parts.push(self.body(cursor)?.group().after_space());
-            parts.extend(self.closer(cursor, ",").ok());
+            layouts.push(self.body(cursor)?.group().after_space());
+            layouts.extend(self.closer(cursor, ",").ok());
         } else {
             let above = self.above(cursor);
-            parts.push(self.tighter_than(Level::Any, cursor)?.hanging(above));
-            parts.push(match cursor.peek() {
+            layouts.push(self.tighter_than(Level::Any, cursor)?.hanging(above));
+            layouts.push(match cursor.peek() {
                 Some(_) => self.closer(cursor, ",")?,
                 None => ",".into(),
             });
         }
-        Ok(Layout::All(parts))
+        Ok(Layout::All(layouts))
     }
 }

@@ -76,12 +76,8 @@ impl Outliner<'_> {
         let (mut types, mut code) = (types.iter().copied(), TokenStream::new());
         let mut has_dot = false;
         while types.len() > 0 || partner == Partner::Process {
-            let marks = [(".", Mark::Dot), ("!", Mark::Output), ("?", Mark::Input)];
-            let mark = marks
-                .into_iter()
-                .find(|(sign, _)| cursor.eat(sign).is_some());
             // In `pick.0.(i)`, the dot is a part of the float `0.`.
-            let Some(mark) = mark.map(|(_, mark)| mark).or(has_dot.then_some(Mark::Dot)) else {
+            let Some(mark) = Mark::eat(cursor).or(has_dot.then_some(Mark::Dot)) else {
                 break;
             };
             let ty = types.next();

@@ -8,7 +8,7 @@ use super::event::{arguments, method};
 use super::names::Meaning;
 use crate::block::parse::attribute::MAX_NESTING;
 use crate::block::parse::cursor::Cursor;
-use crate::block::parse::process::Infix;
+use crate::block::parse::process::{Infix, next_renaming};
 use crate::block::parse::token::{self, Kind, Token};
 use crate::block::tree::Partner;
 
@@ -129,9 +129,7 @@ impl Outliner<'_> {
             Some(keyword) => (self.after_keyword(keyword, cursor), None),
         };
         let mut renamings = TokenStream::new();
-        while let Some([only]) = cursor.peek().and_then(|it| it.inside(Delimiter::Bracket))
-            && let Some(pairs) = only.inside(Delimiter::Bracket)
-        {
+        while let Some(pairs) = next_renaming(cursor) {
             cursor.take(1);
             renamings.extend(self.pairs(pairs, part.as_ref().filter(|_| renamings.is_empty())));
         }
