@@ -42,16 +42,20 @@ impl Coder<'_> {
         self.is_for_editor.then(|| quote!(#[unstable]))
     }
 
+    /// A name where it is declared, and each use of it.
+    fn occurrences(&self, name: &Name, uses: &[Ident]) -> Vec<Ident> {
+        let declared = self.tokens.ident(name);
+        let uses = uses.iter().filter(|&used| *used == declared).cloned();
+        uses.chain([declared.clone()]).collect()
+    }
+
     /// Has each use of the entry's name stand for its types too, and each of a channel for its port.
     pub(super) fn ties(&self, interface: &Interface, uses: &[Ident]) -> TokenStream {
         let entry = self.entry(interface);
-        let named = |name: &Name| {
-            let name = self.tokens.ident(name);
-            uses.iter().filter(move |&used| *used == name)
-        };
+        let named = |name| self.occurrences(name, uses);
         let ports = self.ports(interface).into_iter();
         let fields = ports.flat_map(|(_, channel)| named(&channel.name));
-        let calls = named(&entry.definition.name).map(|name| {
+        let calls = named(&entry.definition.name).into_iter().map(|name| {
             let [ports, event] =
                 ["Ports", "Event"].map(|end| format_ident!("{name}{end}", span = name.span()));
             quote!(let (#name { .. }, #ports { .. }, _): (_, _, #event);)
@@ -81,11 +85,7 @@ impl Coder<'_> {
                 let is_namesake =
                     |it: &PartPort| it.channel == inner && it.name == channel.name.bare();
                 if channel.partner == Partner::Process && part.ports.iter().any(is_namesake) {
-                    let declared = self.tokens.ident(&channel.name);
-                    let names = uses
-                        .iter()
-                        .filter(|&used| *used == declared)
-                        .chain([&declared]);
+                    let names = self.occurrences(&channel.name, uses).into_iter();
                     ties.extend(names.map(|name| quote!(#(#path)*::spawn(loop {}).0.#name;)));
                 }
             }

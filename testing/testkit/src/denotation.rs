@@ -27,18 +27,17 @@ pub struct Denotation {
 impl Denotation {
     /// Nothing if `process` costs more than `work`, or has a pool or a `for` loop.
     pub fn of(model: &Model, process: TermId, work: u64) -> Option<Self> {
-        let states = all_states(&mut Semantics::new(model), process, &mut Budget::new(work))?;
+        let (semantics, budget) = (&mut Semantics::new(model), &mut Budget::new(work));
+        let is_plain = |action| !matches!(action, Action::Silent(Silent::Enter | Silent::Spawn(_)));
         let end = 1 << model.events().len();
-        let lettered = |(step, to): &(Step, usize)| match step.action {
-            Action::Event(event) => Some((1 << event.index(), *to)),
-            Action::End => Some((end, *to)),
-            Action::Silent(Silent::Enter | Silent::Spawn(_)) => None,
-            Action::Silent(_) => Some((0, *to)),
+        let lettered = |(step, to): (Step, usize)| match step.action {
+            Action::Event(event) => (1 << event.index(), to),
+            Action::End => (end, to),
+            Action::Silent(_) => (0, to),
         };
-        let rows = states
-            .iter()
-            .map(|(_, row)| row.iter().map(lettered).collect());
-        let moves: Vec<Vec<_>> = rows.collect::<Option<_>>()?;
+        let states = all_states(semantics, process, is_plain, budget)?.into_iter();
+        let moves =
+            Vec::from_iter(states.map(|(_, row)| Vec::from_iter(row.into_iter().map(lettered))));
         // The greatest set in which each state has a silent move to another.
         let mut diverges = vec![true; moves.len()];
         let stops = |diverges: &[bool], state: usize| {

@@ -31,7 +31,7 @@ impl Liveness {
     pub fn of(model: &Model, process: TermId, work: u64) -> Option<Self> {
         let (mut semantics, budget) = (Semantics::new(model), &mut Budget::new(work));
         let (mut moves, mut unfinished) = (Vec::new(), Vec::new());
-        for (state, row) in all_states(&mut semantics, process, budget)? {
+        for (state, row) in all_states(&mut semantics, process, |_| true, budget)? {
             let all = components(&semantics, state);
             let with_movers = |(Step { action, actors }, to)| {
                 let moves =
