@@ -9,6 +9,15 @@
 //! This crate is a part of `csp-runtime` and of the `csp` command, and has no stable interface
 //! of its own.
 
+/// Stops where only a script can lead, unless the feature is on. rustc leaves out what follows.
+macro_rules! only_for_scripts {
+    () => {
+        if !cfg!(feature = "scripts") {
+            unreachable!("this needs the feature `scripts`");
+        }
+    };
+}
+
 mod budget;
 #[cfg(feature = "certificate")]
 pub mod certificate;

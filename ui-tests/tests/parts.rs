@@ -110,3 +110,17 @@ fn a_block_can_use_a_hundred_parts() -> Fallible<()> {
     assert!(error.contains("at most 100 parts"), "{error}");
     Ok(())
 }
+
+#[test]
+fn a_crate_of_procedural_macros_may_have_a_public_entry() -> Fallible<()> {
+    let source = "
+        mod inside {
+            csp_runtime::csp! { channel tick; pub process Clock = tick -> Clock; }
+        }
+        csp_runtime::csp! { use inside::Clock; channel tick; pub(crate) process Main = Clock; }";
+    let library = Program::library("procedural", source, &[])?;
+    let command = ["rustc", "--lib", "--crate-type=proc-macro"];
+    let messages = library.compile_library(&command)?;
+    assert!(messages.iter().all(|it| !it.is_error), "{messages:?}");
+    Ok(())
+}

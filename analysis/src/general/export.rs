@@ -1,44 +1,19 @@
 //! Writes out the prover's winning strategy as a [`Derivation`].
 
-use std::hash::Hash;
-
-use rustc_hash::FxHashMap;
-
 use super::derivation::{Claim, Derivation, GuardClaim, Link, Reason};
 use super::rules::Premise;
 use super::{General, Outcome, Theorem};
 use crate::graph::Digraph;
-
-/// Numbers keys in the order that they are first met.
-struct Numbering<K> {
-    keys: Vec<K>,
-    numbers: FxHashMap<K, usize>,
-}
-
-impl<K: Copy + Eq + Hash> Numbering<K> {
-    fn new() -> Self {
-        Self {
-            keys: Vec::new(),
-            numbers: FxHashMap::default(),
-        }
-    }
-
-    fn number(&mut self, key: K) -> usize {
-        *self.numbers.entry(key).or_insert_with(|| {
-            self.keys.push(key);
-            self.keys.len() - 1
-        })
-    }
-}
+use crate::table::Table;
 
 impl General<'_> {
     /// The whole proof of `theorem`, which must be one of this prover's.
     pub fn derivation(&self, theorem: &Theorem) -> Derivation {
-        let (mut goals, mut guards) = (Numbering::new(), Numbering::new());
-        let (mut contexts, mut proof) = (Numbering::new(), Derivation::default());
+        let (mut goals, mut guards) = (Table::new(), Table::new());
+        let (mut contexts, mut proof) = (Table::new(), Derivation::default());
         let mut edges = Vec::new();
         goals.number(&theorem.0);
-        while let Some(&goal) = goals.keys.get(proof.claims.len()) {
+        while let Some(&goal) = goals.values.get(proof.claims.len()) {
             let reason = match &self.outcomes[goal] {
                 Outcome::Network(part) => Reason::Network(*part),
                 Outcome::Proved(plan) => {
@@ -70,7 +45,7 @@ impl General<'_> {
                 reason,
             });
         }
-        while let Some(&id) = guards.keys.get(proof.guards.len()) {
+        while let Some(&id) = guards.values.get(proof.guards.len()) {
             let guard = self.guards.get(id);
             let operands = guard.operands.iter().copied().enumerate();
             let holding = operands.filter(|&(_, id)| self.guards.holds(id));
@@ -83,7 +58,7 @@ impl General<'_> {
             });
         }
         let silent = |&id| self.contexts.silent(id).clone();
-        proof.contexts = contexts.keys.iter().map(silent).collect();
+        proof.contexts = contexts.values.iter().map(silent).collect();
         rank(&mut proof.claims, edges);
         proof
     }

@@ -9,10 +9,9 @@ impl Model {
     /// Every event of a prefix that `process` leads to, and whatever a renaming that it leads to
     /// can make of one.
     pub fn alphabet(&self, process: TermId, budget: &mut Budget) -> Result<EventSet, Exhausted> {
-        let (mut seen, mut pending) = (FxHashSet::from_iter([process]), vec![process]);
         let (mut events, mut renamings) = (Vec::new(), FxHashSet::default());
         let mut targets: FxHashMap<Event, Vec<Event>> = FxHashMap::default();
-        while let Some(term) = pending.pop() {
+        for term in self.reachable(&[process]) {
             budget.spend(8)?;
             match *self.term(term) {
                 Term::Prefix(event, _) => events.push(event),
@@ -24,7 +23,6 @@ impl Model {
                 }
                 _ => {}
             }
-            pending.extend(self.successors(term).filter(|&next| seen.insert(next)));
         }
         let mut at = 0;
         while at < events.len() && !targets.is_empty() {

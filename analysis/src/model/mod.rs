@@ -5,7 +5,7 @@ mod environment;
 mod renaming;
 mod term;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::environment::Environment;
 pub use self::renaming::Renaming;
@@ -241,6 +241,17 @@ impl Model {
     /// The terms that `id` refers to: its operands, or the body that it calls.
     pub fn successors(&self, id: TermId) -> impl Iterator<Item = TermId> + '_ {
         self.term(id).operands().chain(self.callee(id))
+    }
+
+    /// The `roots` and all that they lead to, each once.
+    pub fn reachable(&self, roots: &[TermId]) -> impl Iterator<Item = TermId> + use<'_> {
+        let (mut seen, mut pending) = (FxHashSet::default(), roots.to_vec());
+        pending.retain(|&root| seen.insert(root));
+        std::iter::from_fn(move || {
+            let term = pending.pop()?;
+            pending.extend(self.successors(term).filter(|&next| seen.insert(next)));
+            Some(term)
+        })
     }
 
     /// The SCCs of the terms, by [`TermId::index`], along calls and the given `operands`.

@@ -230,6 +230,7 @@ impl<'g, 'm> Attempt<'g, 'm> {
             }
             Property::Deterministic(_) => implementation.is_deterministic(effort),
             Property::HasTrace(chain, model) => {
+                only_for_scripts!();
                 let events = Vec::from_iter(goal.model.prefixes(chain));
                 implementation.has_trace(&events, model, effort)
             }

@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::{Semantics, State, StateId};
 use crate::graph::Sccs;
@@ -39,7 +39,7 @@ impl Filter {
         let mut images = self.images.clone();
         for (&event, image) in &inner.images {
             let mut image: Vec<_> = image.iter().flat_map(|&via| self.image(via)).collect();
-            image.sort_unstable();
+            image.sort_by_cached_key(|event| event.map_or(0, |it| it.index() + 1));
             image.dedup();
             images.insert(event, image);
         }
@@ -194,7 +194,7 @@ impl Normaliser {
             }
         }
         budget.spend(live.len())?;
-        live.sort_unstable();
+        live.sort_by_cached_key(|key| key.index());
         let key = match live[..] {
             [] => self.form(Form::Skip),
             [only] => only,
@@ -280,9 +280,8 @@ impl Normaliser {
 /// Whether `process` recurses through an operator that stays, and has no `for` loop or `chase`:
 /// those go by places, which a normal form would lose.
 fn is_worthwhile(model: &Model, recursion: &Sccs, process: TermId) -> bool {
-    let (mut seen, mut pending) = (FxHashSet::from_iter([process]), vec![process]);
     let mut grows = false;
-    while let Some(id) = pending.pop() {
+    for id in model.reachable(&[process]) {
         let recurs = |operand: TermId| recursion.of(operand.index()) == recursion.of(id.index());
         match model.term(id) {
             Term::Repeat(_) | Term::Extended(Extension::Chase, _) => return false,
@@ -291,7 +290,6 @@ fn is_worthwhile(model: &Model, recursion: &Sccs, process: TermId) -> bool {
             Term::Extended(Extension::Interrupt(_), operands) => grows |= recurs(operands[0]),
             term => grows |= term.active_operands().any(recurs),
         }
-        pending.extend(model.successors(id).filter(|&next| seen.insert(next)));
     }
     grows
 }

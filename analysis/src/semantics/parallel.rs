@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use super::rules::inside;
 use super::transition::Target;
 use super::{Action, Semantics, StateId, Step, Transition};
@@ -43,7 +45,7 @@ impl Semantics<'_> {
                 _ => moves.push(inside(state, index, transition)),
             }
         }
-        let mut parties: BTreeMap<Event, usize> = BTreeMap::new();
+        let mut parties: FxHashMap<Event, usize> = FxHashMap::default();
         if let Some(Synchronisation::Alphabets(alphabets)) = synchronisation {
             let offered = shared.keys().copied().collect();
             for &alphabet in alphabets {

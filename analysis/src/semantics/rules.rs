@@ -85,6 +85,7 @@ impl Semantics<'_> {
                 self.in_parallel(state, operands.len(), Some(on), inner, budget)
             }
             &Term::Extended(extension, _) => {
+                only_for_scripts!();
                 self.extended(state, extension, operands.len(), inner, budget)
             }
             Term::Pool(_) if !operands.is_empty() => {

@@ -1,7 +1,7 @@
 //! Code that has rustc confirm what the macro has guessed about names, so that a wrong guess is a
 //! compile error and never a wrong value. None of it does anything when it runs.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use csp_language::block::Awaits;
 use csp_language::block::tree::{ConstantRead, ModelType, Name, Resolution, Rust};
@@ -86,7 +86,7 @@ impl Coder<'_> {
         &self,
         reads: impl IntoIterator<Item = &'r ConstantRead>,
     ) -> TokenStream {
-        let mut seen = BTreeSet::new();
+        let mut seen = HashSet::new();
         let firsts = reads
             .into_iter()
             .filter(|read| seen.insert(read.name.bare()));

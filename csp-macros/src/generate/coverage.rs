@@ -1,7 +1,5 @@
 //! The prefixes and arms that an explorer tries to reach.
 
-use std::collections::BTreeSet;
-
 use csp_analysis::Site;
 use csp_language::block::tree::{
     ChannelId, Operator, Process, ProcessId, ProcessKind, Step, StepKind,
@@ -78,7 +76,7 @@ impl Coder<'_> {
             }
         }
         let span = |site| self.tokens.spans(site).0.unwrap();
-        targets.sort_by_key(|&(_, site, _)| (span(site).line(), span(site).column()));
+        targets.sort_by_cached_key(|&(_, site, _)| (span(site).line(), span(site).column()));
         let targets = targets.into_iter().map(|(mark, site, text)| {
             let line = span(site).line() as u32;
             quote!(__csp::Target { mark: #mark, line: #line, text: #text })
@@ -99,16 +97,20 @@ impl Coder<'_> {
     /// The listings of the block's own definitions that an entry can come to. Only `simulate` names
     /// them, so a program that never calls it is linked without them.
     pub(super) fn listings(&self, entry: ProcessId) -> TokenStream {
-        let (mut called, mut unread) = (BTreeSet::from([entry]), vec![entry]);
-        while let Some(id) = unread.pop() {
-            let body = &self.tree.processes[id.index()].body;
-            let calls = body.with_inner().filter_map(Process::call);
-            let own = calls
-                .map(|call| call.0)
-                .filter(|&it| self.tree.part(it).is_none());
-            unread.extend(own.filter(|&it| called.insert(it)));
+        let definition = &self.tree.processes[entry.index()];
+        let callee = |process: &Process| Some(process.call()?.0);
+        let is_own = |id: ProcessId| self.tree.part(id).is_none();
+        let mut is_called = vec![false; self.tree.own.processes];
+        let all = (self.tree).reachable(&definition.body, |it| callee(it).is_none_or(is_own));
+        for id in all
+            .filter_map(callee)
+            .chain([entry])
+            .filter(|&id| is_own(id))
+        {
+            is_called[id.index()] = true;
         }
-        let names = called.into_iter().map(listing_static);
+        let called = (0..is_called.len()).filter(|&index| is_called[index]);
+        let names = called.map(|index| listing_static(ProcessId::new(index)));
         quote!({
             static __CSP_LISTINGS: &[&__csp::Listing] = &[#(&#names),*];
             __CSP_LISTINGS

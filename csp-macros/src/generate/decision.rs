@@ -1,7 +1,5 @@
 //! Tests, matches and internal choices: processes that pick one of their parts by themselves.
 
-use std::collections::BTreeSet;
-
 use csp_language::block::tree::{
     Arm, Generator, MatchArm, Name, Operator, Process, ProcessKind, Scrutinee, VariableId,
 };
@@ -93,17 +91,16 @@ impl<'t> Coder<'t> {
             code.extend(quote!(#pattern #(if #guard)* => { #record #taken }));
         }
         // The proof rests on these being variables here: rustc rejects `name @ _` for a constant.
-        let mut covering: BTreeSet<_> =
-            arms.iter().flat_map(|arm| arm.covered_by.clone()).collect();
+        let mut covers = vec![matches!(value, Scrutinee::Output); arms.len()];
+        for &index in arms.iter().flat_map(|arm| &arm.covered_by) {
+            covers[index] = true;
+        }
         let value = match value {
             Scrutinee::Rust(rust) => self.tokens.rust(rust).clone(),
-            Scrutinee::Output => {
-                covering.extend(0..arms.len());
-                quote!(__csp::completed(__output))
-            }
+            Scrutinee::Output => quote!(__csp::completed(__output)),
         };
-        let bound = covering
-            .into_iter()
+        let bound = (0..arms.len())
+            .filter(|&index| covers[index])
             .flat_map(|index| &arms[index].pattern.binds);
         let (names, endings) = (
             bound.map(|name| self.tokens.ident(name)),

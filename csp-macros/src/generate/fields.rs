@@ -1,7 +1,5 @@
 //! The Rust fields of channels, and the slots through which their values pass.
 
-use std::collections::BTreeSet;
-
 use csp_language::block::Wiring;
 use csp_language::block::tree::{Channel, ChannelId, Pairs, Tree, Type};
 use proc_macro2::{Ident, Span, TokenStream};
@@ -126,7 +124,8 @@ impl Coder<'_> {
             let mut fields = rust_fields(&self.tree.channels[id.index()]);
             Some(slot(id, fields.position(|(at, _)| at == position)?))
         });
-        let shared = BTreeSet::from_iter(shared);
+        let mut is_shared = vec![false; self.slots.count];
+        shared.for_each(|slot| is_shared[slot] = true);
         let function = |needs: Needs| {
             let fields = self.own_fields();
             let fields = fields.filter(|&(id, ..)| self.channel_needs(id).is_subset(&needs));
@@ -136,7 +135,7 @@ impl Coder<'_> {
                     _ => Span::call_site(),
                 };
                 let field = self.field(id, position, span);
-                match shared.contains(&slot(id, bit)) {
+                match is_shared[slot(id, bit)] {
                     true => quote_spanned!(span=> __csp::Field::prepare_shared(#field, __slots);),
                     false => quote_spanned!(span=> __csp::Field::prepare(#field, __slots);),
                 }
@@ -144,8 +143,13 @@ impl Coder<'_> {
             let (name, types) = (prepare_fn(&needs), self.generics.parameters(&needs));
             quote!(fn #name<__CspLayout: __csp::Layout, #types>(__slots: &mut __csp::Slots) { #(#calls)* })
         };
-        let entries = wiring.interfaces.iter();
-        let all = BTreeSet::from_iter(entries.map(|it| self.generics.of_definition(it.entry)));
+        let mut all = Vec::new();
+        for interface in &wiring.interfaces {
+            let needs = self.generics.of_definition(interface.entry);
+            if !all.contains(&needs) {
+                all.push(needs);
+            }
+        }
         all.into_iter().map(function).collect()
     }
 

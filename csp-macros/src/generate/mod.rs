@@ -32,8 +32,6 @@ mod tables;
 mod uses;
 mod value;
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use csp_analysis::Site;
 use csp_language::block::tree::{NamedSetId, ProcessId, Rust, Tree, VariableId};
 use csp_language::block::{Block, Outline, PartModel, Tokens, Wiring};
@@ -56,7 +54,7 @@ struct Coder<'t> {
     generics: Generics<'t>,
     slots: Slots,
     /// The definitions that have a call with `decreases`.
-    measured: BTreeSet<ProcessId>,
+    measured: Vec<ProcessId>,
     /// The arms of sources that the proofs take for progress.
     relied_on: &'t [Site],
     /// Whether the next prefix is the first of a branch that is a component.
@@ -70,8 +68,6 @@ struct Coder<'t> {
     components: usize,
     /// How many `do` blocks that never await have been numbered. Those of parts come first.
     works: u32,
-    /// Where those of each part begin, by its entry.
-    first_works: BTreeMap<ProcessId, u32>,
     labels: u32,
     /// How many prefixes of the frame being written remember their wires.
     memos: usize,
@@ -92,11 +88,6 @@ pub(crate) fn block(
     outline: Option<&Outline>,
 ) -> TokenStream {
     let (tree, tokens, has_errors) = (&block.tree, &block.tokens, !block.errors.is_empty());
-    let (mut works, mut first_works) = (0, BTreeMap::new());
-    for part in &tree.parts {
-        first_works.insert(part.entry, works);
-        works += part.works;
-    }
     let mut coder = Coder {
         runtime,
         tree,
@@ -112,8 +103,7 @@ pub(crate) fn block(
         probes: Vec::new(),
         probe: None,
         components: 0,
-        works,
-        first_works,
+        works: tree.parts.iter().map(|part| part.works).sum(),
         labels: 0,
         memos: 0,
         listed: Vec::new(),

@@ -35,17 +35,24 @@ impl Coder<'_> {
             return TokenStream::new();
         }
         let is_public = visibility.to_string().trim() == "pub";
-        let export = is_public.then(|| quote!(#[macro_export] #[allow(non_local_definitions)]));
+        // A crate of procedural macros can export nothing else.
+        let export = is_public.then(
+            || quote!(#[cfg_attr(not(proc_macro), macro_export)] #[allow(non_local_definitions)]),
+        );
         let (mut name, unlisted) = (name.clone(), self.unlisted());
         // With the span of the user's name, rustc would call the import unused.
         name.set_span(proc_macro2::Span::call_site());
         let (hidden, bytes) = (unique_name(&name), Literal::byte_string(&model.0));
+        let private = (is_public && !self.is_for_editor).then(
+            || quote!(#[cfg(proc_macro)] pub(crate) use #hidden as #name; #[cfg(not(proc_macro))]),
+        );
         quote! {
             #[doc(hidden)]
             #export #unlisted
             macro_rules! #hidden {
                 ([$($next:tt)*] $($rest:tt)*) => { $($next)*! { $($rest)* #bytes } };
             }
+            #private
             #[doc(hidden)]
             #visibility use #hidden as #name;
         }
@@ -116,7 +123,8 @@ impl Coder<'_> {
         let arguments = parameters.zip(given).zip(numbered).map(typed);
         let (code, site) = (part.first_code, part.first_site.index());
         let field = self.slots.first_fields.get(part.first_channel.index());
-        let (field, work) = (field.unwrap_or(&0), self.first_works[&part.entry]);
+        let earlier = self.tree.parts.iter().filter(|it| it.entry < part.entry);
+        let (field, work) = (field.unwrap_or(&0), earlier.map(|it| it.works).sum::<u32>());
         let (path, joins) = (self.tokens.rust(part.path), self.confirm_joins(part));
         let fingerprint = part.fingerprint;
         quote_spanned! {span=>

@@ -1,7 +1,7 @@
 //! Long chains. rustc's time grows with the square of the places where one future waits, so the
 //! rest of such a chain is a future inside the one before. That borrows, so all stays in scope.
 
-use std::collections::BTreeSet;
+use std::collections::HashSet;
 
 use csp_analysis::Site;
 use csp_language::block::tree::{Parameter, Process, Step, StepKind};
@@ -21,7 +21,7 @@ const SECTION: usize = 24;
 /// What is known of a chain that is to be cut.
 pub(super) struct Cuts {
     /// Where its inputs and the parameters are bound. Those are `'static`, and borrow from nothing.
-    owners: BTreeSet<Site>,
+    owners: HashSet<Site>,
 }
 
 impl<'t> Coder<'t> {

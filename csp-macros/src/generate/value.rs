@@ -1,7 +1,6 @@
 //! Model values. Generated code computes on its own `i128`s, as the evaluator does, and gives
 //! embedded Rust typed copies.
 
-use std::collections::BTreeSet;
 use std::ops::Range;
 
 use csp_language::block::tree::{
@@ -89,12 +88,16 @@ impl Coder<'_> {
     pub(super) fn reading(
         &mut self,
         write: impl FnOnce(&mut Self) -> TokenStream,
-    ) -> (TokenStream, BTreeSet<VariableId>) {
+    ) -> (TokenStream, Vec<VariableId>) {
         let (read, bound) = (self.read.len(), self.bound.len());
         let code = write(self);
-        let own = BTreeSet::from_iter(&self.bound[bound..]);
-        let outer = self.read[read..].iter().filter(|id| !own.contains(id));
-        (code, outer.copied().collect())
+        let (own, mut outer) = (&self.bound[bound..], Vec::new());
+        for id in &self.read[read..] {
+            if !outer.contains(id) && !own.contains(id) {
+                outer.push(*id);
+            }
+        }
+        (code, outer)
     }
 
     /// An expression that needs no brackets as an operand.

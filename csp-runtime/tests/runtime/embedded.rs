@@ -211,3 +211,22 @@ fn a_statement_fragment_with_an_attribute_binds() {
     ports.go.sync().unwrap();
     assert_eq!(ports.out.recv(), Ok(2));
 }
+
+#[test]
+fn the_model_leaves_out_what_cfg_does() {
+    csp! {
+        channel model(0..8);
+        pub process Main(i: 0..2) =
+            model!(match i {
+                #[cfg(any())]
+                0 => 1,
+                _ => 2,
+            }) ->
+            match (#[cfg(any())] 0, i, 1) {
+                (0, 1) => (; j in [#[cfg(any())] 3, 4] @ model!j -> SKIP),
+                _ => STOP,
+            };
+    }
+    let (ports, _handle) = Main::new(0).spawn();
+    assert_eq!(Vec::from_iter(ports.model.iter()), [2, 4]);
+}

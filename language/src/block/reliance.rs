@@ -27,7 +27,8 @@ pub fn relied_on(tree: &Tree) -> Vec<Site> {
         }
     }
     // Where either of two arms would do, the one that rustc is likelier to refuse is let off.
-    doubtful.sort_unstable();
+    doubtful.sort_by_cached_key(|&(_, site)| site.index());
+    doubtful.sort_by_cached_key(|&(is_safer, _)| usize::from(is_safer));
     let mut relied = Vec::from_iter(doubtful.into_iter().map(|(_, site)| site));
     if relied.is_empty() || holds_without(tree, &relied, SHORT_TURN) {
         return Vec::new();

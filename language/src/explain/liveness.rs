@@ -7,24 +7,28 @@ use super::Narrator;
 use crate::{Diagnostic, Question};
 
 impl Narrator<'_> {
-    /// `parts` are those of one component. There is at least one.
-    pub(super) fn stuck(&self, steps: &[Step], parts: &[Waiting]) -> Diagnostic {
-        let written = self.waiters(parts);
-        let parts = if written.is_empty() { parts } else { &written };
-        let part = parts
+    /// `threads` are those of one component. There is at least one.
+    pub(super) fn stuck(&self, steps: &[Step], threads: &[Waiting]) -> Diagnostic {
+        let written = self.waiters(threads);
+        let threads = if written.is_empty() {
+            threads
+        } else {
+            &written
+        };
+        let first = threads
             .iter()
             .find(|it| !it.events.is_empty())
-            .unwrap_or(&parts[0]);
-        let (subject, waits) = (&self.query.subject, self.waiting(part));
+            .unwrap_or(&threads[0]);
+        let (subject, waits) = (&self.query.subject, self.waiting(first));
         let message = format!("`{subject}` can get stuck: {waits} for ever");
-        let error = Diagnostic::new(self.site(part.actor.term), message)
+        let error = Diagnostic::new(self.site(first.actor.term), message)
             .note(self.run_note(steps))
             .note("from then on it can never move again, whatever the others do")
             .related(
                 self.query.site,
                 "it is asserted here that nothing gets stuck",
             );
-        error.help(match part.events.is_empty() {
+        error.help(match first.events.is_empty() {
             true => "a process that is finished should be `SKIP`; `STOP`, or a `when` that is false, waits for ever",
             false => "let its partner take part on every path, or give it a way out: a timer, or `closed`",
         })

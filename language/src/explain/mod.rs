@@ -39,7 +39,7 @@ impl Narrator<'_> {
             Ending::Forbidden(allowed) => self.forbidden(&run.steps, allowed),
             Ending::Refusal(refusal) => self.refusal(&run.steps, refusal),
             Ending::Unable(event) => self.unable(&run.steps, *event),
-            Ending::Stuck(parts) => self.stuck(&run.steps, parts),
+            Ending::Stuck(threads) => self.stuck(&run.steps, threads),
             Ending::Unanswered {
                 request,
                 round,

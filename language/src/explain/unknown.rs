@@ -141,18 +141,15 @@ impl<'a> Narrator<'a> {
             let is_passable = !matches!(*term, Term::Prefix(event, _) if !passable.contains(event));
             term.operands().filter(move |_| is_passable)
         });
-        let on_cycles = suspect
-            .terms
-            .iter()
-            .filter(|term| groups.on_cycle(term.index()));
-        let mut cycles =
-            BTreeMap::from_iter(on_cycles.map(|term| (groups.of(term.index()), Vec::new())));
-        for term in self.model.terms() {
-            cycles
-                .entry(groups.of(term.index()))
-                .and_modify(|cycle| cycle.push(term));
+        let group = |term: &TermId| groups.of(term.index());
+        let mut is_suspect = vec![false; groups.count()];
+        for term in &suspect.terms {
+            is_suspect[group(term)] = groups.on_cycle(term.index());
         }
-        cycles.into_values().collect()
+        let mut terms = Vec::from_iter(self.model.terms().filter(|it| is_suspect[group(it)]));
+        terms.sort_by_cached_key(group);
+        let cycles = terms.chunk_by(|a, b| group(a) == group(b));
+        cycles.map(<[TermId]>::to_vec).collect()
     }
 
     /// A call with data, on a cycle that a Rust test keeps going.

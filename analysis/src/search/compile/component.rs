@@ -172,7 +172,10 @@ impl Component {
             let edges = self.edges(reader, budget)?;
             let graph = Arc::make_mut(&mut self.graph);
             match reader.orders_moves {
-                true => graph.push_ordered(edges),
+                true => {
+                    only_for_scripts!();
+                    graph.push_ordered(edges);
+                }
                 false => graph.push(edges.into_iter().map(|(edge, _)| edge).collect()),
             }
         }
@@ -206,6 +209,7 @@ impl Component {
         let mut transitions = reader.semantics.transitions(from, budget)?;
         budget.spend(TRANSITION_COST * (1 + transitions.len()))?;
         if reader.orders_moves {
+            only_for_scripts!();
             transitions.sort_by(|a, b| a.step.precedence(&b.step));
         }
         let (mut edges, mut precedence) = (Vec::new(), 0);

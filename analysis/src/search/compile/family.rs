@@ -4,7 +4,7 @@
 //! A state is folded by taking the copies out. In their place stays a stand-in, which is ready for
 //! all that any copy might do, so what is left has finitely many states.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::semantics::{Semantics, State, StateId};
 use crate::{Budget, Exhausted, Model, Origin, SetId, Synchronisation, Term, TermId};
@@ -51,9 +51,8 @@ impl Families {
         budget: &mut Budget,
     ) -> Result<Option<(Model, Self)>, Exhausted> {
         let recursion = model.recursion(Term::operands);
-        let (mut seen, mut pending) = (FxHashSet::from_iter([process]), vec![process]);
         let (mut spawners, mut copied) = (FxHashMap::default(), Vec::new());
-        while let Some(term) = pending.pop() {
+        for term in model.reachable(&[process]) {
             let recurs = |it: &TermId| recursion.of(it.index()) == recursion.of(term.index());
             match *model.term(term) {
                 Term::Pool(body) => copied.push(body),
@@ -65,7 +64,6 @@ impl Families {
                 }
                 _ => {}
             }
-            pending.extend(model.successors(term).filter(|&next| seen.insert(next)));
         }
         if copied.is_empty() {
             return Ok(None);

@@ -8,11 +8,11 @@
 //! For liveness, each move also gets an `effect`: what it does to each `thread` and `family`.
 
 mod component;
-#[cfg(feature = "compression")]
+#[cfg(feature = "scripts")]
 mod compression;
 mod effect;
 mod family;
-#[cfg(feature = "compression")]
+#[cfg(feature = "scripts")]
 mod lift;
 mod stage;
 mod system;
@@ -20,7 +20,7 @@ mod thread;
 mod wiring;
 
 pub use self::component::{Component, Reader, Unfolding};
-#[cfg(feature = "compression")]
+#[cfg(feature = "scripts")]
 use self::compression::Compression;
 pub use self::effect::{Demand, Effect, Fairness, Mover, ThreadId, ThreadTracker};
 pub use self::family::Families;
@@ -41,7 +41,7 @@ pub struct Compiler<'m> {
     pub system: System<'m>,
     /// The machine with a graph for each leaf of the system.
     pub plain: Machine,
-    #[cfg(feature = "compression")]
+    #[cfg(feature = "scripts")]
     compression: Option<Compression>,
 }
 
@@ -50,14 +50,14 @@ impl<'m> Compiler<'m> {
         Self {
             system,
             plain: Machine::default(),
-            #[cfg(feature = "compression")]
+            #[cfg(feature = "scripts")]
             compression: None,
         }
     }
 
     /// Gives each component about `work` more units or, once all are complete, gives compression
     /// a turn.
-    #[cfg_attr(not(feature = "compression"), expect(unused_variables))]
+    #[cfg_attr(not(feature = "scripts"), expect(unused_variables))]
     pub fn advance(
         &mut self,
         work: u64,
@@ -67,13 +67,13 @@ impl<'m> Compiler<'m> {
         if self.plain.graphs.is_empty() || !self.plain.is_complete() {
             let (machine, groups) = self.system.machine(work, budget)?;
             self.plain = machine;
-            #[cfg(feature = "compression")]
+            #[cfg(feature = "scripts")]
             if self.plain.is_complete() {
                 self.compression = Compression::new(&self.plain, groups, purpose);
             }
             return Ok(());
         }
-        #[cfg(feature = "compression")]
+        #[cfg(feature = "scripts")]
         if let Some(compression) = &mut self.compression {
             budget.turn(work, |budget| compression.advance(budget))?;
         }
@@ -82,7 +82,7 @@ impl<'m> Compiler<'m> {
 
     /// The machine to search.
     pub fn machine(&self) -> &Machine {
-        #[cfg(feature = "compression")]
+        #[cfg(feature = "scripts")]
         if let Some(compression) = &self.compression {
             return &compression.machine;
         }
@@ -91,7 +91,7 @@ impl<'m> Compiler<'m> {
 
     /// Whether another turn may make the machine smaller.
     pub fn is_compressing(&self) -> bool {
-        #[cfg(feature = "compression")]
+        #[cfg(feature = "scripts")]
         if let Some(compression) = &self.compression {
             return !compression.is_finished();
         }
@@ -100,9 +100,9 @@ impl<'m> Compiler<'m> {
 
     /// A path of [`machine`](Self::machine) as one of [`plain`](Self::plain). If it `rests` in a
     /// state with no silent move, so does the result.
-    #[cfg_attr(not(feature = "compression"), expect(unused_variables))]
+    #[cfg_attr(not(feature = "scripts"), expect(unused_variables))]
     pub fn lift(&self, path: Lasso, rests: bool, budget: &mut Budget) -> Result<Lasso, Exhausted> {
-        #[cfg(feature = "compression")]
+        #[cfg(feature = "scripts")]
         if let Some(compression) = &self.compression {
             return compression.lift(&self.plain, path, rests, budget);
         }

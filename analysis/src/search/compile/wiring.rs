@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use rustc_hash::FxHashMap;
+
 use crate::search::machine::{Group, Label, Rank, Role, Rule};
 use crate::{Budget, Event, EventSet, Exhausted, Extension, Model, Synchronisation, Term, TermId};
 
@@ -84,6 +86,7 @@ impl<'m> Wiring<'m> {
         }
         let (mut rules, inner) = (Vec::new(), operands.into_iter().flatten());
         if let Term::Extended(extension, _) = *model.term(term) {
+            only_for_scripts!();
             budget.spend(4 * (self.silent.len() - since.silent))?;
             return Ok(self.priority(extension, inner.collect(), since));
         }
@@ -179,20 +182,20 @@ impl<'m> Wiring<'m> {
                 shared.entry(event).or_default().push((index, rule));
             }
         }
-        let mut needed: BTreeMap<Option<Event>, usize> = BTreeMap::new();
+        let mut needed: FxHashMap<Event, usize> = FxHashMap::default();
         if let Synchronisation::Alphabets(alphabets) = on {
             let offered: EventSet = shared.keys().flatten().copied().collect();
             for &alphabet in alphabets {
                 let events = self.model.set(alphabet) & &offered;
                 budget.spend(1 + 4 * events.len())?;
                 for event in events.iter() {
-                    *needed.entry(Some(event)).or_default() += 1;
+                    *needed.entry(event).or_default() += 1;
                 }
             }
         }
         for (event, offers) in shared {
             let by_operand: Vec<_> = offers.chunk_by(|a, b| a.0 == b.0).collect();
-            if by_operand.len() == needed.get(&event).copied().unwrap_or(width) {
+            if by_operand.len() == event.map_or(width, |it| *needed.get(&it).unwrap_or(&width)) {
                 let label = event.map_or(Label::End, Label::Event);
                 rendezvous(&label, &by_operand, &mut rules, budget)?;
             }

@@ -4,8 +4,9 @@
 //! at a time, hides whatever the rest take no part in, and is minimised. In a ring or a chain it
 //! stays small however long they are.
 
-use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::fold::fold;
 use crate::search::machine::{Edge, Graph, Group, Label, Machine, Pieces, Preserve, minimise};
@@ -50,7 +51,8 @@ struct Attempt {
     pieces: Pieces,
     /// The piece that takes in the others.
     whole: u32,
-    rest: BTreeSet<u32>,
+    /// The others, the first of them last.
+    rest: Vec<u32>,
     /// How many pieces have been minimised alone.
     prepared: usize,
     /// If so, a deadlock may be spurious.
@@ -60,10 +62,10 @@ struct Attempt {
 impl Attempt {
     fn new(machine: &Machine, budget: &mut Budget) -> Result<Self, Exhausted> {
         let pieces = Pieces::new(anonymous(machine, budget)?, Preserve::Failures);
-        let mut rest: BTreeSet<u32> = (0..machine.graphs.len() as u32).collect();
+        let all = 0..machine.graphs.len() as u32;
         let dealings = |&piece: &u32| pieces.uses[piece as usize].len();
-        let whole = rest.iter().copied().min_by_key(dealings).unwrap_or(0);
-        rest.remove(&whole);
+        let whole = all.clone().min_by_key(dealings).unwrap_or(0);
+        let rest = all.rev().filter(|&piece| piece != whole).collect();
         Ok(Self {
             pieces,
             whole,
@@ -87,7 +89,7 @@ impl Attempt {
             self.merge(vec![self.prepared as u32], budget)?;
             self.prepared += 1;
         }
-        while let Some(&any) = self.rest.first() {
+        while let Some(&any) = self.rest.last() {
             let graph = &mut self.pieces.graphs[self.whole as usize];
             if graph.states > detail {
                 let (folded, _) = minimise(&fold(graph, budget)?, Preserve::Failures, budget)?;
@@ -97,7 +99,8 @@ impl Attempt {
             }
             let next = self.pieces.closest(self.whole).unwrap_or(any);
             self.merge(vec![self.whole, next], budget)?;
-            self.rest.remove(&next);
+            let at = self.rest.partition_point(|&piece| piece > next);
+            self.rest.remove(at);
         }
         let graph = &self.pieces.graphs[self.whole as usize];
         Ok((0..graph.states).any(|state| graph.edges(state).is_empty()))
@@ -107,7 +110,7 @@ impl Attempt {
 /// `machine` with every event hidden. To have ended is no more a deadlock than to go on ending for
 /// ever, so it does that instead.
 fn anonymous(machine: &Machine, budget: &mut Budget) -> Result<Machine, Exhausted> {
-    let (mut machine, mut endless) = (machine.clone(), BTreeMap::new());
+    let (mut machine, mut endless) = (machine.clone(), FxHashMap::default());
     for rule in &mut machine.rules {
         budget.spend(16 * rule.parties.len())?;
         if std::mem::replace(&mut rule.label, Label::Tau) != Label::End {

@@ -3,17 +3,17 @@
 //! A class that can hold any number of copies is not counted. Each node only says whether it may
 //! hold any. So one node stands for endlessly many real states, and each real move has its link.
 
-use rustc_hash::FxHashMap;
-
 use super::change::{Change, Changes};
 use super::classes::{Class, Classes, Copies, bit, union};
 use crate::search::effort::Effort;
-use crate::search::machine::{Hop, Space};
+use crate::search::machine::{Hop, Space, Store};
 use crate::table::Table;
 use crate::{Budget, Exhausted};
 
 /// Stands for the machine's state once the system has ended.
 pub const ENDED: u32 = u32::MAX;
+
+const LINK_COST: usize = 12;
 
 /// What a graph is made from.
 pub struct Exploration<'p> {
@@ -65,9 +65,12 @@ pub struct Graph {
     /// The class of each counted copy, sorted.
     pub censuses: Table<Vec<Class>>,
     pub uncounted: Classes,
-    numbers: FxHashMap<(u32, u32), u32>,
-    /// The census that a change makes of another, unless that has too many copies.
-    outcomes: FxHashMap<(u32, u32), Result<u32, Classes>>,
+    /// The state and census of each node.
+    numbers: Store,
+    /// The pairs of a census and a change that have been met. The first is none.
+    changed: Store,
+    /// The census that each of those makes, unless that has too many copies.
+    outcomes: Vec<Result<u32, Classes>>,
     extent: Extent,
 }
 
@@ -99,8 +102,9 @@ impl Graph {
                 nodes: Vec::new(),
                 censuses: Table::new(),
                 uncounted,
-                numbers: FxHashMap::default(),
-                outcomes: FxHashMap::default(),
+                numbers: Store::new(1),
+                changed: Store::new(1),
+                outcomes: vec![Ok(0)],
                 extent,
             };
             let crowded = graph.fill(exploration, effort.budget);
@@ -117,8 +121,7 @@ impl Graph {
         let census = sample.censuses.values[node.census as usize].iter().copied();
         let census = census.filter(|&class| bit(class) & self.uncounted == 0);
         let census = self.censuses.find(&census.collect())?;
-        let number = self.numbers.get(&(node.state, census as u32));
-        number.map(|&number| number as usize)
+        self.numbers.find(&pair(node.state, census as u32), 0)
     }
 
     /// The links from the first node to `node`, each with the node that it leaves.
@@ -142,7 +145,7 @@ impl Graph {
         let (counted, others): (Vec<_>, Vec<_>) =
             (exploration.first.iter()).partition(|&&class| bit(class) & self.uncounted == 0);
         let census = self.censuses.number(counted) as u32;
-        self.node(0, census, Link { to: 0, change: 0 });
+        self.add_node(0, census, Link { to: 0, change: 0 });
         self.nodes[0].possible = union(&others);
         let until = match self.extent {
             Extent::Every(_) => u64::MAX,
@@ -173,10 +176,12 @@ impl Graph {
         exploration: &mut Exploration,
         budget: &mut Budget,
     ) -> Result<Classes, Exhausted> {
+        let is_sample = matches!(self.extent, Extent::Sample { .. });
         let node = &mut self.nodes[number];
         let (state, census, counted) = (node.state, node.census, node.counted);
         let absent = !(counted | node.possible);
         let were_absent = node.listed.replace(node.possible).map(|it| !(counted | it));
+        let (mut links, mut is_open) = (std::mem::take(&mut node.links), false);
         node.is_open = false;
         if state == ENDED {
             return Ok(0);
@@ -187,39 +192,42 @@ impl Graph {
             of_rule,
             alone,
         } = exploration.changes;
+        let all = all.as_slice();
         let hops = exploration.hops[state as usize].iter().flatten();
         let ways = hops.map(|hop| (of_rule[hop.rule].clone(), hop.state as u32));
         for (indices, state) in ways.chain([(alone.clone(), state)]) {
             budget.spend(2 + indices.len())?;
-            for index in indices {
-                let change = &all[index];
+            // A plain loop, because the macro runs unoptimised.
+            let mut next = indices.start;
+            while next < indices.end {
+                let (index, change) = (next as u32, &all[next]);
+                next += 1;
                 if change.sources & absent != 0
                     || change.barred & counted != 0
-                    || were_absent.is_some_and(|absent| change.sources & absent == 0)
+                    || matches!(were_absent, Some(absent) if change.sources & absent == 0)
                 {
                     continue;
                 }
-                budget.spend(24)?;
-                let is_sample = matches!(self.extent, Extent::Sample { .. });
-                self.nodes[number].is_open |= is_sample && change.is_pool;
-                match self.outcome(census, index, change, exploration.copies) {
+                budget.spend(LINK_COST)?;
+                is_open |= is_sample && change.is_pool;
+                match self.outcome(census, (index, change), exploration.copies, budget)? {
                     Ok(census) => {
-                        let change = index as u32;
-                        let to = self.node(
-                            state,
-                            census,
-                            Link {
-                                to: number as u32,
-                                change,
-                            },
-                        );
-                        self.nodes[number].links.push(Link { to, change });
+                        let link = |to| Link {
+                            to: to as u32,
+                            change: index,
+                        };
+                        let to = self.numbers.add(&pair(state, census), 0, budget)?;
+                        if to == self.nodes.len() {
+                            self.add_node(state, census, link(number));
+                        }
+                        links.push(link(to));
                     }
-                    Err(_) if is_sample => self.nodes[number].is_open = true,
+                    Err(_) if is_sample => is_open = true,
                     Err(crowded) => return Ok(crowded),
                 }
             }
         }
+        (self.nodes[number].links, self.nodes[number].is_open) = (links, is_open);
         Ok(0)
     }
 
@@ -238,78 +246,88 @@ impl Graph {
             std::mem::take(&mut self.nodes[node].links),
             self.nodes[node].possible,
         );
+        let nodes = self.nodes.as_mut_slice();
         for link in &links {
             let change = &changes[link.change as usize];
             let after =
                 (before & !change.barred | change.targets) & !change.cleared | change.spawned;
-            self.nodes[link.to as usize].possible |= after & self.uncounted;
+            nodes[link.to as usize].possible |= after & self.uncounted;
         }
         self.nodes[node].links = links;
         Ok(())
     }
 
+    #[inline(always)]
     fn outcome(
         &mut self,
         census: u32,
-        index: usize,
+        (index, change): (u32, &Change),
+        copies: &Copies,
+        budget: &mut Budget,
+    ) -> Result<Result<u32, Classes>, Exhausted> {
+        let touched = change.sources | change.targets | change.cleared | change.spawned;
+        if touched & !self.uncounted == 0 {
+            return Ok(Ok(census));
+        }
+        let known = self.changed.add(&pair(census, index + 1), 0, budget)?;
+        if known == self.outcomes.len() {
+            let outcome = self.census_after(census, change, copies);
+            self.outcomes.push(outcome);
+        }
+        Ok(self.outcomes[known])
+    }
+
+    fn census_after(
+        &mut self,
+        census: u32,
         change: &Change,
         copies: &Copies,
     ) -> Result<u32, Classes> {
-        let touched = change.sources | change.targets | change.cleared | change.spawned;
-        if touched & !self.uncounted == 0 {
-            return Ok(census);
+        let mut after = self.censuses.values[census as usize].clone();
+        for copy_move in change.copy_moves.iter().map(|&it| &copies.copy_moves[it]) {
+            if let Some(at) = after.iter().position(|&class| class == copy_move.from) {
+                after.remove(at);
+            }
+            after.push(copy_move.to);
         }
-        *self
-            .outcomes
-            .entry((census, index as u32))
-            .or_insert_with(|| {
-                let mut after = self.censuses.values[census as usize].clone();
-                for copy_move in change.copy_moves.iter().map(|&it| &copies.copy_moves[it]) {
-                    if let Some(at) = after.iter().position(|&class| class == copy_move.from) {
-                        after.remove(at);
-                    }
-                    after.push(copy_move.to);
-                }
-                after.retain(|&class| bit(class) & change.cleared == 0);
-                after.extend(&change.spawns);
-                after.retain(|&class| bit(class) & self.uncounted == 0);
-                after.sort_unstable();
-                let crowded = match self.extent {
-                    Extent::Every(most) => {
-                        let full = after
-                            .chunk_by(|a, b| a == b)
-                            .filter(|same| same.len() > most);
-                        full.fold(0, |all, same| all | bit(same[0]))
-                    }
-                    Extent::Sample { copies, .. }
-                        if after.len() > copies && change.spawned != 0 =>
-                    {
-                        change.spawned
-                    }
-                    Extent::Sample { .. } => 0,
-                };
-                match crowded {
-                    0 => Ok(self.censuses.number(after) as u32),
-                    _ => Err(crowded),
-                }
-            })
+        after.retain(|&class| bit(class) & change.cleared == 0);
+        after.extend(&change.spawns);
+        after.retain(|&class| bit(class) & self.uncounted == 0);
+        after.sort_unstable();
+        let crowded = match self.extent {
+            Extent::Every(most) => {
+                let full = after
+                    .chunk_by(|a, b| a == b)
+                    .filter(|same| same.len() > most);
+                full.fold(0, |all, same| all | bit(same[0]))
+            }
+            Extent::Sample { copies, .. } if after.len() > copies => change.spawned,
+            Extent::Sample { .. } => 0,
+        };
+        match crowded {
+            0 => Ok(self.censuses.number(after) as u32),
+            _ => Err(crowded),
+        }
     }
 
-    fn node(&mut self, state: u32, census: u32, parent: Link) -> u32 {
-        *self.numbers.entry((state, census)).or_insert_with(|| {
-            self.nodes.push(Node {
-                state,
-                census,
-                counted: union(&self.censuses.values[census as usize]),
-                possible: 0,
-                links: Vec::new(),
-                is_open: true,
-                parent,
-                listed: None,
-            });
-            self.nodes.len() as u32 - 1
-        })
+    fn add_node(&mut self, state: u32, census: u32, parent: Link) {
+        self.nodes.push(Node {
+            state,
+            census,
+            counted: union(&self.censuses.values[census as usize]),
+            possible: 0,
+            links: Vec::new(),
+            is_open: true,
+            parent,
+            listed: None,
+        });
     }
+}
+
+/// Two numbers as the key of a [`Store`].
+#[inline(always)]
+fn pair(high: u32, low: u32) -> [u64; 1] {
+    [(high as u64) << u32::BITS | low as u64]
 }
 
 impl Exploration<'_> {

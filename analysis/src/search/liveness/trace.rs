@@ -149,7 +149,7 @@ impl Tracer<'_, '_, '_> {
 
 fn sorted(states: impl Iterator<Item = StateId>) -> Vec<StateId> {
     let mut states = Vec::from_iter(states);
-    states.sort_unstable();
+    states.sort_by_cached_key(|state| state.index());
     states
 }
 

@@ -3,8 +3,6 @@
 //! A loop has finitely many rounds, so such a cycle is a livelock only if each loop that goes
 //! round again in it is also entered in it.
 
-use std::collections::{BTreeMap, BTreeSet};
-
 use super::graph::{Label, Rule};
 use super::space::{Hop, Space};
 use crate::graph::Digraph;
@@ -31,26 +29,28 @@ pub fn fair_cycle(
         let pair = |&(from, hop): &(usize, Hop)| (from as u32, hop.state as u32);
         let pairs: Vec<_> = edges.iter().map(pair).collect();
         let sccs = Digraph::new(space.store.len(), &pairs).sccs();
-        let mut by_scc: BTreeMap<usize, Vec<(usize, Hop)>> = BTreeMap::new();
-        for (from, hop) in edges.drain(..) {
-            if sccs.of(from) == sccs.of(hop.state) {
-                by_scc.entry(sccs.of(from)).or_default().push((from, hop));
-            }
-        }
-        for (scc, inner) in by_scc {
-            let used: BTreeSet<usize> = inner.iter().map(|(_, hop)| hop.rule).collect();
+        let mut cyclic = std::mem::take(&mut edges);
+        cyclic.retain(|&(from, hop)| sccs.of(from) == sccs.of(hop.state));
+        cyclic.sort_by_cached_key(|&(from, _)| sccs.of(from));
+        for inner in cyclic.chunk_by(|a, b| sccs.of(a.0) == sccs.of(b.0)) {
+            let (scc, used) = (sccs.of(inner[0].0), rules_of(inner.iter().map(|it| &it.1)));
             let entry = |again: usize| {
                 let mut used = used.iter().copied();
                 used.find(|&rule| enters(&rules[rule], &rules[again]))
             };
             let is_fair = |rule: usize| !goes_again(&rules[rule]) || entry(rule).is_some();
             budget.spend(used.len() * used.len())?;
-            let fair: BTreeSet<usize> = used.iter().copied().filter(|&r| is_fair(r)).collect();
+            let fair = Vec::from_iter(used.iter().copied().filter(|&rule| is_fair(rule)));
             if fair.len() < used.len() {
-                edges.extend(inner.iter().filter(|(_, hop)| fair.contains(&hop.rule)));
+                edges.extend(
+                    inner
+                        .iter()
+                        .filter(|(_, hop)| fair.binary_search(&hop.rule).is_ok()),
+                );
                 continue;
             }
-            let inside = |hop: Hop| used.contains(&hop.rule) && sccs.of(hop.state) == scc;
+            let inside =
+                |hop: Hop| used.binary_search(&hop.rule).is_ok() && sccs.of(hop.state) == scc;
             return tour(space, inner[0].0, inside, entry, budget).map(Some);
         }
     }
@@ -67,9 +67,9 @@ fn tour(
 ) -> Result<Vec<Hop>, Exhausted> {
     let mut tour: Vec<Hop> = Vec::new();
     loop {
-        let used: BTreeSet<usize> = tour.iter().map(|hop| hop.rule).collect();
+        let used = rules_of(tour.iter());
         let mut entries = used.iter().filter_map(|&rule| entry(rule));
-        let missing = entries.find(|rule| !used.contains(rule));
+        let missing = entries.find(|rule| used.binary_search(rule).is_err());
         let at = tour.last().map(|hop| hop.state);
         if missing.is_none() && at == Some(home) {
             return Ok(tour);
@@ -77,6 +77,14 @@ fn tour(
         let goal = |hop: Hop| missing.map_or(hop.state == home, |rule| hop.rule == rule);
         tour.extend(space.path(at.unwrap_or(home), &inside, goal, budget)?);
     }
+}
+
+/// Sorted, and each once.
+fn rules_of<'h>(hops: impl Iterator<Item = &'h Hop>) -> Vec<usize> {
+    let mut rules = Vec::from_iter(hops.map(|hop| hop.rule));
+    rules.sort_unstable();
+    rules.dedup();
+    rules
 }
 
 fn goes_again(rule: &Rule) -> bool {

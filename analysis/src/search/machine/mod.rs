@@ -20,7 +20,7 @@ pub use self::fair::fair_cycle;
 pub use self::graph::{Edge, Graph, Group, Label, Lasso, Machine, Move, Party, Rank, Role, Rule};
 pub use self::minimise::{Preserve, TAU, minimise};
 pub use self::offers::least;
-#[cfg(feature = "compression")]
+#[cfg(feature = "scripts")]
 pub use self::pieces::Merge;
 pub use self::pieces::Pieces;
 pub use self::product::Product;

@@ -1,6 +1,6 @@
 //! The merging of a machine's components.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
@@ -23,7 +23,7 @@ pub struct Pieces {
 }
 
 /// How some pieces became one.
-#[cfg_attr(not(feature = "compression"), expect(dead_code))]
+#[cfg_attr(not(feature = "scripts"), expect(dead_code))]
 pub struct Merge {
     /// Those pieces, under their shares of the rules.
     pub inside: Machine,
@@ -88,7 +88,9 @@ impl Pieces {
         let mut insides: BTreeMap<(Vec<Party>, Vec<Rank>, bool), Vec<_>> = BTreeMap::new();
         let mut by_port = vec![(self.rules.len(), silent)];
         let uses = |&piece: &u32| self.uses[piece as usize].iter().copied();
-        let rules: BTreeSet<usize> = group.members.iter().flat_map(uses).collect();
+        let mut rules = Vec::from_iter(group.members.iter().flat_map(uses));
+        rules.sort_unstable();
+        rules.dedup();
         for &rule in &rules {
             budget.spend(96 + 8 * self.rules[rule].parties.len())?;
             let [inside, outside] = split(&self.rules[rule], group);

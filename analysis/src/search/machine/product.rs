@@ -117,7 +117,7 @@ impl<'n> Product<'n> {
         }
         let seats: Lists<Seat> = seats.into_iter().collect();
         let mut led: Box<[usize]> = (0..machine.rules.len()).collect();
-        led.sort_by(|&a, &b| seats.row(a).cmp(seats.row(b)));
+        led.sort_unstable_by_key(|&rule| (seats.row(rule), rule));
         let mut by_port = vec![(0, 0); ports as usize];
         let mut first = 0;
         for rules in led.chunk_by(|&a, &b| seats.row(a)[0] == seats.row(b)[0]) {
@@ -249,6 +249,7 @@ impl<'n> Product<'n> {
             next += 1;
         }
         if self.has_priorities {
+            only_for_scripts!();
             let local = |state: &[u64], component| self.local(state, component);
             work += prioritise(self.machine, self.width, local, state, out);
         }

@@ -94,7 +94,7 @@ fn after(
             }
         }
     }
-    targets.sort_unstable();
+    targets.sort_by_cached_key(|state| state.index());
     targets.dedup();
     Ok(targets)
 }

@@ -43,7 +43,7 @@ fn paths(
                     targets.push(semantics.follow(&transition, budget)?);
                 }
             }
-            targets.sort_unstable();
+            targets.sort_by_cached_key(|state| state.index());
             targets.dedup();
             targets.retain(|&target| {
                 let rejoins = |other: &Vec<StateId>| {

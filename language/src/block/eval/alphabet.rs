@@ -280,6 +280,11 @@ impl<'t> Alphabet<'t> {
             .collect()
     }
 
+    /// The same for one range of codes.
+    pub fn events_in(&self, codes: Range<u64>) -> EventSet {
+        self.events_of(&vec![codes].into())
+    }
+
     fn joint(
         &mut self,
         left: u64,

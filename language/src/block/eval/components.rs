@@ -1,7 +1,7 @@
 //! Where the running system starts a component, read off the tree.
 
 use csp_analysis::Site;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use crate::block::tree::{Doubt, Effect, Operator, Process, ProcessKind, Standing, Step, Tree};
 use crate::syntax::Combinator;
@@ -104,16 +104,7 @@ impl Finder<'_> {
 
 /// Whether a process can enter a `try` before any event.
 pub(super) fn begins_with_try(tree: &Tree, process: &Process) -> bool {
-    let (mut unvisited, mut called) = (vec![process], FxHashSet::default());
-    while let Some(process) = unvisited.pop() {
-        match (&process.kind, process.call()) {
-            (ProcessKind::Try(_), _) => return true,
-            (ProcessKind::Steps(steps, _), _) if steps.iter().any(Step::is_prefix) => {}
-            (_, Some((callee, _))) if called.insert(callee) => {
-                unvisited.push(&tree.processes[callee.index()].body)
-            }
-            _ => unvisited.extend(process.children()),
-        }
-    }
-    false
+    let has_no_event = |process: &Process| !matches!(&process.kind, ProcessKind::Steps(steps, _) if steps.iter().any(Step::is_prefix));
+    let mut first = tree.reachable(process, has_no_event);
+    first.any(|it| matches!(it.kind, ProcessKind::Try(_)))
 }

@@ -79,7 +79,8 @@ impl Machine<'_> {
                 "call it plainly, or bound it with a model counter",
             ))
         };
-        let (site, what, help) = reachable(model, *specification)
+        let (site, what, help) = model
+            .reachable(&[*specification])
             .find_map(fault)
             .or_else(measure)?;
         let error = Diagnostic::new(site, format!("a specification cannot have {what}"))
@@ -90,17 +91,9 @@ impl Machine<'_> {
 
     /// The site of a `decreases` that `process` can come to.
     pub(super) fn marked_call_in(&self, process: &Process) -> Option<Site> {
-        let (mut unvisited, mut called) = (vec![process], FxHashSet::default());
-        while let Some(process) = unvisited.pop() {
-            match (&process.kind, process.call()) {
-                (ProcessKind::Decreases(..), _) => return Some(process.site),
-                (_, Some((callee, _))) if called.insert(callee) => {
-                    unvisited.push(&self.tree.processes[callee.index()].body);
-                }
-                _ => unvisited.extend(process.children()),
-            }
-        }
-        None
+        let mut all = self.tree.reachable(process, |_| true);
+        let marked = all.find(|it| matches!(it.kind, ProcessKind::Decreases(..)));
+        marked.map(|call| call.site)
     }
 }
 
@@ -140,13 +133,4 @@ pub(super) fn unseen_request(model: &Model, query: &Query) -> Option<Diagnostic>
         Diagnostic::new(query.site, message)
             .help("if they are hidden, assert it of the process inside the `hide`"),
     )
-}
-
-fn reachable(model: &Model, root: TermId) -> impl Iterator<Item = TermId> + '_ {
-    let (mut seen, mut pending) = (FxHashSet::from_iter([root]), vec![root]);
-    std::iter::from_fn(move || {
-        let term = pending.pop()?;
-        pending.extend(model.successors(term).filter(|&next| seen.insert(next)));
-        Some(term)
-    })
 }

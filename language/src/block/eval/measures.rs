@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use csp_analysis::{Event, EventSet, Site, Synchronisation, Term, TermId};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::alphabet::Auxiliary;
 use super::components::operands;
@@ -21,7 +21,7 @@ type Calls = BTreeMap<ProcessId, bool>;
 
 #[derive(Default)]
 pub(super) struct Measures {
-    measured: FxHashSet<ProcessId>,
+    measured: Vec<ProcessId>,
     /// By the site of a component.
     calls: FxHashMap<Site, Calls>,
     monitors: FxHashMap<ProcessId, TermId>,
@@ -30,28 +30,20 @@ pub(super) struct Measures {
 impl Measures {
     pub fn new(tree: &Tree) -> Self {
         Self {
-            measured: tree.measured().into_iter().collect(),
+            measured: tree.measured(),
             ..Self::default()
         }
     }
 
     fn calls(&mut self, tree: &Tree, component: &Process) -> Calls {
         let find = || {
-            let (mut calls, mut called) = (Calls::new(), FxHashSet::default());
-            let mut unvisited = vec![component];
-            while let Some(process) = unvisited.pop() {
-                if let Some((callee, _)) = process.call() {
-                    if self.measured.contains(&callee) {
-                        *calls.entry(callee).or_default() |=
-                            matches!(process.kind, ProcessKind::Decreases(..));
-                    }
-                    unvisited.extend(
-                        called
-                            .insert(callee)
-                            .then(|| &tree.processes[callee.index()].body),
-                    );
-                } else if operands(process).is_none() {
-                    unvisited.extend(process.children());
+            let mut calls = Calls::new();
+            for process in tree.reachable(component, |it| operands(it).is_none()) {
+                if let Some((callee, _)) = process.call()
+                    && self.measured.contains(&callee)
+                {
+                    *calls.entry(callee).or_default() |=
+                        matches!(process.kind, ProcessKind::Decreases(..));
                 }
             }
             calls

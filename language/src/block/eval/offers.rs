@@ -75,7 +75,7 @@ fn is_operator(term: &Term) -> bool {
 
 fn tidy(offers: &mut Vec<Offer>) {
     let key = |offer: &Offer| (offer.event, offer.share, offer.role);
-    offers.sort_by_key(key);
+    offers.sort_by_cached_key(key);
     offers.dedup_by_key(|offer| key(offer));
 }
 
@@ -303,7 +303,7 @@ impl<'r> Offers<'r> {
             }),
             &Kind::Auxiliary(Auxiliary::NothingNew(source)) => offers.push(exempt(source)),
             Kind::Auxiliary(Auxiliary::Closed(codes)) => {
-                let events = self.alphabet.events_of(&vec![codes.clone()].into());
+                let events = self.alphabet.events_in(codes.clone());
                 offers.extend(events.iter().map(exempt));
             }
             Kind::Auxiliary(_) => {}

@@ -1,8 +1,9 @@
 //! From offers to wiring: each Rust field has one writer, and each visible channel a port.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use csp_analysis::{Event, Model, Term, TermId};
+use rustc_hash::FxHashSet;
 
 use super::alphabet::Alphabet;
 use super::offers::{Finding, Offer, Offers, Share};
@@ -24,10 +25,11 @@ pub(super) fn wire(
         cloned: BTreeMap::new(),
         errors: Vec::new(),
     };
-    let runs = reachable(model, entries.clone().map(|(_, root)| root).collect());
+    let roots = Vec::from_iter(entries.clone().map(|(_, root)| root));
+    let running = FxHashSet::from_iter(model.reachable(&roots));
     for (&operator, findings) in &offers.findings {
         // What an error has left out may be the missing writer, and an assertion needs none.
-        if runs[operator.index()] && !is_faulty[operator.index()] {
+        if running.contains(&operator) && !is_faulty[operator.index()] {
             findings
                 .iter()
                 .for_each(|&finding| wirer.note(operator, finding));
@@ -43,16 +45,6 @@ pub(super) fn wire(
     let interfaces = entries.map(interface).collect();
     let cloned = wirer.cloned_fields();
     (Wiring { interfaces, cloned }, wirer.errors)
-}
-
-fn reachable(model: &Model, mut pending: Vec<TermId>) -> Vec<bool> {
-    let mut is_reached = vec![false; model.terms().len()];
-    while let Some(term) = pending.pop() {
-        if !std::mem::replace(&mut is_reached[term.index()], true) {
-            pending.extend(model.successors(term));
-        }
-    }
-    is_reached
 }
 
 impl Wiring {
@@ -196,8 +188,8 @@ impl<'a> Wirer<'a> {
     /// A renaming or a link gives the value of one channel to the parties of another.
     fn cloned_fields(&mut self) -> Vec<(ChannelId, usize)> {
         self.cloned.retain(|_, fields| *fields != 0);
-        let mut renamed = BTreeSet::new();
-        let mut seen = BTreeSet::new();
+        let mut renamed = Vec::new();
+        let mut seen = FxHashSet::default();
         for term in self.model.terms().filter(|_| !self.cloned.is_empty()) {
             if let &Term::Rename(_, renaming) = self.model.term(term)
                 && seen.insert(renaming)
@@ -208,6 +200,7 @@ impl<'a> Wirer<'a> {
                     .extend(pairs.filter_map(|&(from, to)| Some([channel(from)?, channel(to)?])));
             }
         }
+        renamed.dedup();
         loop {
             let before = self.cloned.clone();
             for pair in &renamed {

@@ -73,6 +73,12 @@ impl Parser<'_> {
         Some(cursor.rest)
     }
 
+    /// The members of a list of values that no `#[cfg]` leaves out.
+    pub(super) fn configured_list<'t>(&mut self, tokens: &'t [Token]) -> Vec<&'t [Token]> {
+        let members = token::list(tokens, Members::Values).into_iter();
+        members.filter_map(|it| self.unless_left_out(it)).collect()
+    }
+
     fn in_force<'t>(&mut self, mut unread: Vec<Attribute<'t>>) -> Option<Vec<Attribute<'t>>> {
         let mut attributes = Vec::new();
         unread.reverse();

@@ -7,7 +7,7 @@ use super::cursor::Cursor;
 use super::expr::Unseen;
 use super::generator::Values;
 use super::novelty::SourceArm;
-use super::token::{self, Members, Token};
+use super::token::{self, Token};
 use super::{Parser, Reported};
 use crate::Diagnostic;
 use crate::block::tree::{Arm, Condition, Expr, MatchArm, Process, ProcessKind, Scrutinee, Test};
@@ -84,7 +84,7 @@ impl Parser<'_> {
         let (head, arms) = self.head_and_body(cursor)?;
         let columns = match head.rest {
             [only] if let Some(inner @ [_, ..]) = only.inside(Delimiter::Parenthesis) => {
-                token::list(inner, Members::Values)
+                self.configured_list(inner)
             }
             whole => vec![whole],
         };

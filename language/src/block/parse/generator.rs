@@ -168,7 +168,7 @@ impl Parser<'_> {
             }
             if let Some(inner) = only.inside(Delimiter::Bracket) {
                 let mut list: Vec<Expr> = Vec::new();
-                for member in token::list(inner, Members::Values) {
+                for member in self.configured_list(inner) {
                     list.push(self.member(member, list.first().map(|first| first.ty))?);
                 }
                 let list = of_one_type(list);

@@ -84,6 +84,9 @@ impl Parser<'_> {
         mut hint: Option<ModelType>,
     ) -> Result<Expr, Unseen> {
         let values = match &*matching.expr {
+            syn::Expr::Tuple(tuple) if tuple.elems.iter().any(|it| self.is_configured_out(it)) => {
+                return Err(Unseen::Rust);
+            }
             syn::Expr::Tuple(tuple) => tuple
                 .elems
                 .iter()
@@ -101,6 +104,9 @@ impl Parser<'_> {
         }
         let mut arms = Vec::new();
         for arm in &matching.arms {
+            if !arm.attrs.is_empty() && self.is_configured_out(arm) {
+                continue;
+            }
             let mut captures = Captures::new();
             let test = self.matches(&arm.pat, &values, &mut captures)?;
             if !captures.is_empty() || arm.guard.is_some() {

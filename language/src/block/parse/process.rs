@@ -5,7 +5,7 @@ use proc_macro2::Delimiter;
 
 use super::cursor::Cursor;
 use super::scope::Item;
-use super::token::{self, Members, Token};
+use super::token::{self, Token};
 use super::{Parser, Reported, count};
 use crate::Diagnostic;
 use crate::block::tree::{Argument, Operator, Parameter, Process, ProcessId, ProcessKind, Set};
@@ -378,10 +378,7 @@ impl Parser<'_> {
     ) -> Result<Vec<Argument>, Reported> {
         let tokens = cursor.group(Delimiter::Parenthesis);
         let tokens = tokens.map_or(&[][..], |inner| inner.rest);
-        let mut given = Vec::new();
-        for argument in token::list(tokens, Members::Values) {
-            given.extend(self.unless_left_out(argument));
-        }
+        let given = self.configured_list(tokens);
         let parameters = self.tree.processes[id.index()].parameters.clone();
         if given.len() != parameters.len() {
             let (name, wanted) = (

@@ -140,7 +140,7 @@ impl Parser<'_> {
         let name = cursor.take(1);
         let given = cursor
             .group(Delimiter::Parenthesis)
-            .map_or(Vec::new(), |inner| token::list(inner.rest, Members::Values));
+            .map_or(Vec::new(), |inner| self.configured_list(inner.rest));
         let parameters = self.tree.sets[id.index()].parameters.clone();
         if given.len() != parameters.len() {
             let wanted = count(parameters.len(), "argument");

@@ -136,7 +136,7 @@ impl Parser<'_> {
         for (step, (reads, variables)) in steps.iter_mut().rev() {
             live.extend(&self.reads[*reads..end]);
             live.retain(|variable: &VariableId| variable.index() < *variables);
-            live.sort_unstable();
+            live.sort_by_cached_key(|variable| variable.index());
             live.dedup();
             (step.live, end) = (live.clone(), *reads);
         }

@@ -24,20 +24,6 @@ const VERSION: &str = env!("CARGO_PKG_VERSION");
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct PartModel(pub Vec<u8>);
 
-/// Whether each definition can be called from `entry`.
-fn reachable(tree: &Tree, entry: ProcessId) -> Vec<bool> {
-    let mut is_reached = vec![false; tree.processes.len()];
-    let mut called = vec![entry];
-    while let Some(id) = called.pop() {
-        if !std::mem::replace(&mut is_reached[id.index()], true) {
-            let Definition { body, contract, .. } = &tree.processes[id.index()];
-            let inside = contract.iter().chain([body]).flat_map(Process::with_inner);
-            called.extend(inside.filter_map(|process| Some(process.call()?.0)));
-        }
-    }
-    is_reached
-}
-
 impl PartModel {
     /// That of an entry of a block without errors, whose code numbers so many `do` blocks.
     pub fn of(tree: &Tree, tokens: &Tokens, interface: &Interface, works: u32) -> Self {
@@ -53,7 +39,7 @@ impl PartModel {
         tree.sets.write(to);
         tree.variables.write(to);
         tree.processes.len().write(to);
-        let is_reached = reachable(tree, interface.entry);
+        let is_reached = tree.called_from(interface.entry);
         for (definition, is_reached) in tree.processes.iter().zip(is_reached) {
             definition.name.write(to);
             definition.attributes.write(to);

@@ -9,9 +9,8 @@ mod role;
 mod source;
 mod value;
 
-use std::collections::BTreeSet;
-
 use csp_analysis::{Engine, Site, index_type};
+use rustc_hash::FxHashSet;
 
 pub use self::branch::{Doubt, Standing};
 pub use self::events::{Pairs, Selector, Set, SetKind};
@@ -128,6 +127,41 @@ impl Tree {
         (bodies.chain(asserted).chain(contracts)).flat_map(Process::with_inner)
     }
 
+    /// `start`, and the processes that it can come to, through calls too. It goes on only from those
+    /// that it `enters`.
+    pub fn reachable<'t>(
+        &'t self,
+        start: &'t Process,
+        enters: impl Fn(&Process) -> bool,
+    ) -> impl Iterator<Item = &'t Process> {
+        let (mut unvisited, mut called) = (vec![start], FxHashSet::default());
+        std::iter::from_fn(move || {
+            let process = unvisited.pop()?;
+            match process.call() {
+                _ if !enters(process) => {}
+                Some((callee, _)) if called.insert(callee) => {
+                    unvisited.push(&self.processes[callee.index()].body);
+                }
+                _ => unvisited.extend(process.children()),
+            }
+            Some(process)
+        })
+    }
+
+    /// Whether each definition is `entry`, or can be called from it or from a contract on the way.
+    pub fn called_from(&self, entry: ProcessId) -> Vec<bool> {
+        let mut is_called = vec![false; self.processes.len()];
+        let mut called = vec![entry];
+        while let Some(id) = called.pop() {
+            if !std::mem::replace(&mut is_called[id.index()], true) {
+                let Definition { body, contract, .. } = &self.processes[id.index()];
+                let inside = contract.iter().chain([body]).flat_map(Process::with_inner);
+                called.extend(inside.filter_map(|process| Some(process.call()?.0)));
+            }
+        }
+        is_called
+    }
+
     /// Whether its model for livelock differs from the one for all other checks.
     pub fn has_two_views(&self) -> bool {
         self.channels
@@ -142,14 +176,15 @@ impl Tree {
     }
 
     /// The definitions that have a call with `decreases`.
-    pub fn measured(&self) -> BTreeSet<ProcessId> {
+    pub fn measured(&self) -> Vec<ProcessId> {
         let marked = self
             .every_process()
             .filter_map(|process| match process.kind {
                 ProcessKind::Decreases(_, callee, _) => Some(callee),
                 _ => None,
             });
-        marked.collect()
+        let mut seen = FxHashSet::default();
+        marked.filter(|&callee| seen.insert(callee)).collect()
     }
 }
 

@@ -73,7 +73,7 @@ impl<'m> Closing<'m> {
         let mut monitors = Vec::new();
         for (channel, questions) in ports {
             let own = self.alphabet.tree.channels[channel.index()].codes();
-            let events = self.alphabet.events_of(&vec![own].into());
+            let events = self.alphabet.events_in(own);
             let questions = Vec::from_iter(questions);
             let shut = self.repeating(&questions, None)?;
             let open = self.repeating(&Vec::from_iter(events.iter()), Some((&questions, shut)))?;

@@ -46,7 +46,7 @@ impl<'a> Obstacles<'a> {
             let mut channels = events.iter().filter_map(|event| alphabet.channel_of(event));
             channels.any(|id| {
                 let codes = alphabet.tree.channels[id.index()].codes();
-                !alphabet.events_of(&vec![codes].into()).is_subset(events)
+                !alphabet.events_in(codes).is_subset(events)
             })
         })
     }

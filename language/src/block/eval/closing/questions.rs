@@ -35,7 +35,7 @@ impl Questions {
         };
         for question in alphabet.all(|_, _| true).iter() {
             if let Kind::Auxiliary(Auxiliary::Closed(codes)) = alphabet.kind(question) {
-                let events = alphabet.events_of(&vec![codes.clone()].into());
+                let events = alphabet.events_in(codes.clone());
                 questions.by_subject.insert(events.clone(), question);
                 questions.subjects.insert(question, events);
             }
@@ -90,8 +90,7 @@ impl Questions {
             .and_then(|event| alphabet.channel_of(event));
         let channel = channel.map(|id| &alphabet.tree.channels[id.index()]);
         let subject = match channel.filter(|it| {
-            alphabet.events_of(&vec![it.codes()].into()) == events
-                && it.events == events.len() as u64
+            alphabet.events_in(it.codes()) == events && it.events == events.len() as u64
         }) {
             Some(whole) => whole.name.text.clone(),
             None => {
