@@ -122,7 +122,7 @@ impl Limits {
         };
         error.help(match self.setting {
             Setting::Attribute if limit == Limit::Nesting => {
-                "give the inner parts names of their own, or begin the block with `#![limit(nesting = 256)]`".to_owned()
+                "give the inner processes names of their own, or begin the block with `#![limit(nesting = 256)]`".to_owned()
             }
             Setting::Attribute => {
                 format!("if that is intended, begin the block with `#![limit({name} = {more})]`")

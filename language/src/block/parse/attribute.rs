@@ -95,7 +95,7 @@ impl Parser<'_> {
                 setting,
                 format!("`nesting` can be at most {MAX_NESTING} in a block"),
             );
-            return Err(self.help(error, "give the inner parts names of their own"));
+            return Err(self.help(error, "give the inner processes names of their own"));
         }
         self.tree.limits.set(limit, value);
         Ok(())

@@ -1,7 +1,7 @@
 //! Measures, and prints the figures. `docs/performance.md` has their methods.
 //!
 //! ```text
-//! figures [PART]...     measures these parts, or all of them
+//! figures [SECTION]...  measures these sections, or all of them
 //! figures script CASE   prints a case, such as Milner-1000 or SWP-2-pipe-3-broken, as CSPM
 //! figures block CASE    prints it as Rust
 //! ```
@@ -25,10 +25,10 @@ use csp_benchmarks::{Case, Notation};
 
 use crate::bench::Bench;
 
-/// Measures a part, and returns its Markdown.
+/// Measures a section, and returns its Markdown.
 type Measure = fn(&Bench) -> Result<String>;
 
-const PARTS: [(&str, Measure); 17] = [
+const SECTIONS: [(&str, Measure); 17] = [
     ("machine", Bench::machine),
     ("table", table::measure),
     ("engines", lead::engines),
@@ -68,11 +68,11 @@ fn case(name: &str) -> Result<Case> {
 }
 
 fn measure(chosen: &[&str]) -> Result<()> {
-    let names = PARTS.map(|(name, _)| name);
+    let names = SECTIONS.map(|(name, _)| name);
     for name in chosen {
         ensure!(
             names.contains(name),
-            "`{name}` is not one of the parts: {}",
+            "`{name}` is not one of the sections: {}",
             names.join(", ")
         );
     }
@@ -81,11 +81,11 @@ fn measure(chosen: &[&str]) -> Result<()> {
         "figures need a build with `--release`"
     );
     let (bench, mut failed) = (Bench::new()?, Vec::new());
-    for (name, part) in PARTS {
+    for (name, section) in SECTIONS {
         if !chosen.is_empty() && !chosen.contains(&name) {
             continue;
         }
-        match part(&bench) {
+        match section(&bench) {
             Ok(text) => println!("{name}:\n\n{text}"),
             Err(error) => {
                 eprintln!("error in `{name}`: {error:#}");
@@ -95,7 +95,7 @@ fn measure(chosen: &[&str]) -> Result<()> {
     }
     ensure!(
         failed.is_empty(),
-        "these parts were not measured: {}",
+        "these sections were not measured: {}",
         failed.join(", ")
     );
     Ok(())

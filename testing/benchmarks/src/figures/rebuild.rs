@@ -107,11 +107,11 @@ pub fn edit(bench: &Bench) -> Result<String> {
         bench.runtime(r#""parts", "tokio""#)
     );
     let folder = bench.new_crate("edit", &dependencies)?;
-    for part in ["examples/kv", "kv-tests/src"] {
-        fs::create_dir_all(folder.join(part))?;
-        for file in fs::read_dir(bench.root.join("examples").join(part))? {
+    for source in ["examples/kv", "kv-tests/src"] {
+        fs::create_dir_all(folder.join(source))?;
+        for file in fs::read_dir(bench.root.join("examples").join(source))? {
             let file = file?;
-            fs::copy(file.path(), folder.join(part).join(file.file_name()))?;
+            fs::copy(file.path(), folder.join(source).join(file.file_name()))?;
         }
     }
     let programs = [
