@@ -200,6 +200,14 @@ impl Label {
         (self.definition.name, &self.arguments[..count])
     }
 
+    #[inline]
+    pub fn rename(&mut self, definition: &'static Definition, arguments: &[Number]) {
+        self.definition = definition;
+        for (kept, &argument) in self.arguments.iter_mut().zip(arguments) {
+            *kept = argument as i64;
+        }
+    }
+
     pub fn of(definition: &'static Definition) -> Self {
         Self {
             definition,

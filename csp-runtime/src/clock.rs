@@ -62,6 +62,10 @@ impl Clock {
         }
     }
 
+    pub fn virtual_now(&self) -> Option<Instant> {
+        matches!(self.kind, Kind::Virtual(_)).then(|| self.now())
+    }
+
     pub fn elapsed(&self) -> Duration {
         match self.kind {
             Kind::Virtual(elapsed) => elapsed,

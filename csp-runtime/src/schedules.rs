@@ -119,6 +119,14 @@ csp! {
         }
         [] closed(poke) -> got!0 -> SKIP;
 
+    pub process Rounds(inboxes: Vec<oneshot::Receiver<u8>>) =
+        read.on(inboxes.last_mut().expect("the last never comes")) {
+            Ok(1) => got!1 -> Rounds(without_last(inboxes)),
+            Ok(_) => Rounds(without_last(inboxes)),
+            Err(_) => STOP,
+        }
+        [] closed(poke) -> got!0 -> SKIP;
+
     process Double =
         item?n -> do { shuttle::future::yield_now().await; } -> got!(2 * n) -> Double
         [] closed(item) -> SKIP;
@@ -136,6 +144,11 @@ csp! {
         };
 
     pub process Answering = ask?n?reply -> (do { reply.send(n); } -> SKIP ||| Answering);
+}
+
+fn without_last<T>(mut items: Vec<T>) -> Vec<T> {
+    items.pop();
+    items
 }
 
 #[test]
@@ -156,6 +169,18 @@ fn a_close_reaches_a_source_that_waits() {
         let (ReaderPorts { poke, got }, reader) = Reader::new(inbox).spawn();
         spawn(move || drop(poke));
         assert_eq!((got.recv(), reader.join()), (Ok(0), Ok(())));
+    });
+}
+
+#[test]
+fn a_close_reaches_a_job_in_any_round() {
+    explore(|| {
+        let (mut outboxes, inboxes): (Vec<_>, _) = (0..4).map(|_| oneshot::channel()).unzip();
+        let (RoundsPorts { poke, got }, rounds) = Rounds::new(inboxes).spawn();
+        let sent = outboxes.split_off(1).into_iter().rev().zip([2, 1, 2]);
+        spawn(move || sent.for_each(|(outbox, value)| _ = outbox.send(value)));
+        spawn(move || drop(poke));
+        assert_eq!((got.iter().last(), rounds.join()), (Some(0), Ok(())));
     });
 }
 

@@ -15,7 +15,7 @@ use quote::{format_ident, quote, quote_spanned};
 use super::Coder;
 use super::confirm::Around;
 use super::decision::Bindings;
-use super::prefix::Prefix;
+use super::prefix::{Prefix, Trigger};
 use super::scope::{Claim, Position, Scope};
 use super::source::Sources;
 use super::statements::Do;
@@ -107,6 +107,7 @@ impl<'t> Coder<'t> {
                 _ => {}
             }
         }
+        let is_interrupt = interrupted.is_some();
         let interrupted = interrupted.map(|first| {
             let scope = self.sparing(scope, Claim::Later, std::slice::from_ref(chosen));
             let placed = self.place(first, quote!(__csp::Place::beside()), &scope);
@@ -126,6 +127,9 @@ impl<'t> Coder<'t> {
         };
         let (mut menu, components) = (Menu::default(), self.components);
         let (mut offers, read) = self.reading(|coder| coder.branch(chosen, &branch, &mut menu));
+        let is_local = self.components == components
+            && !(is_interrupt || fallback.is_some())
+            && (menu.offered.iter()).all(|it| !matches!(it.prefix.trigger, Trigger::Partners));
         if self.components == components && is_fixed(chosen) {
             let read = read.into_iter().map(variable);
             offers = quote! {
@@ -148,7 +152,7 @@ impl<'t> Coder<'t> {
         let keepers = used.map(keeper);
         let watch = self.watch(&menu.suspects);
         let unwatch = self.unwatch(menu.suspects.iter().map(|&(name, _)| name));
-        let (span, leave) = (self.near(whole.site), menu.sources.leave());
+        let (span, leave) = (self.near(whole.site), menu.sources.leave(is_local));
         let offers = quote_spanned!(span=> { let mut __rank = 0; #offers });
         let choose = menu
             .sources

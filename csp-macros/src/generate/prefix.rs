@@ -215,7 +215,7 @@ impl<'t> Coder<'t> {
         let offers = self.offers(prefix, 1, quote!(0, &[]));
         let sources = Sources::from_iter(prefix.source(1, false));
         let (leave, choice) = (
-            sources.leave(),
+            sources.leave(true),
             sources.choose(quote!({ #offers }), quote!(false, false), span),
         );
         quote!(#leave #choice)

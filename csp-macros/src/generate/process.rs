@@ -167,7 +167,7 @@ impl<'t> Coder<'t> {
                 let (span, measure) = (self.near_rust(*measure), self.tokens.rust(*measure));
                 quote_spanned! {span=>
                     let __measure = __csp::Measure::measure(#measure);
-                    __csp::decreases(&#label, __measure).await?;
+                    __csp::decreases(&#label, __measure)?;
                     #call
                 }
             }

@@ -90,9 +90,12 @@ impl Sources {
         offers
     }
 
-    /// What comes before all else in the choice.
-    pub fn leave(&self) -> Option<TokenStream> {
-        (!self.0.is_empty()).then(|| quote!(__csp::Leave::Source.await;))
+    /// What comes before all else in the choice. It `is_local` if no branch needs another component.
+    pub fn leave(&self, is_local: bool) -> Option<TokenStream> {
+        (!self.0.is_empty()).then(|| match is_local {
+            true => quote!(__csp::Leave::LocalChoice.await;),
+            false => quote!(__csp::Leave::Source.await;),
+        })
     }
 
     /// Makes the `offers`, and waits for one of them.

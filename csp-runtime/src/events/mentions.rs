@@ -63,13 +63,13 @@ enum Change {
 
 /// An instance of a definition, an operand, or the inside of a hiding or renaming.
 #[derive(Debug, Default)]
-struct Part {
+struct Region {
     events: Ranges,
     calls: Vec<usize>,
     filters: Vec<usize>,
 }
 
-/// A hiding or renaming of a part, and what is so far known to come out of it.
+/// A hiding or renaming of a region, and what is so far known to come out of it.
 #[derive(Debug)]
 struct Filter {
     change: Change,
@@ -80,7 +80,7 @@ struct Filter {
 /// What an operand of `||` has been seen to mention.
 #[derive(Debug, Default)]
 pub struct Mentions {
-    parts: Vec<Part>,
+    regions: Vec<Region>,
     filters: Vec<Filter>,
     instances: FxHashMap<(usize, Vec<i128>), usize>,
     unlisted: Vec<(usize, Lister, Vec<i128>)>,
@@ -95,9 +95,9 @@ impl Mentions {
     }
 
     fn solve(&mut self, list: &dyn Fn(&mut Self)) -> Set {
-        let operand = self.list_part(list);
-        while let Some((part, lister, arguments)) = self.unlisted.pop() {
-            self.current = part;
+        let operand = self.list_region(list);
+        while let Some((region, lister, arguments)) = self.unlisted.pop() {
+            self.current = region;
             lister(self, &arguments);
         }
         // Recursion may pass through filters, so they are grown to their least fixed point.
@@ -119,19 +119,19 @@ impl Mentions {
 
     /// Mentions `count` events.
     pub fn add(&mut self, first: u64, count: u64) {
-        self.parts[self.current].events.add(first, count);
+        self.regions[self.current].events.add(first, count);
     }
 
     /// Mentions what an instance of a definition does.
     pub fn call(&mut self, definition: usize, lister: Lister, arguments: &[i128]) {
         let key = (definition, arguments.to_vec());
-        let part = *self.instances.entry(key).or_insert_with(|| {
+        let region = *self.instances.entry(key).or_insert_with(|| {
             self.unlisted
-                .push((self.parts.len(), lister, arguments.to_vec()));
-            self.parts.push(Part::default());
-            self.parts.len() - 1
+                .push((self.regions.len(), lister, arguments.to_vec()));
+            self.regions.push(Region::default());
+            self.regions.len() - 1
         });
-        self.parts[self.current].calls.push(part);
+        self.regions[self.current].calls.push(region);
     }
 
     /// Mentions what `list` does, but for `hidden`.
@@ -151,8 +151,8 @@ impl Mentions {
     }
 
     fn filter(&mut self, change: Change, list: &dyn Fn(&mut Self)) {
-        let inner = self.list_part(list);
-        self.parts[self.current].filters.push(self.filters.len());
+        let inner = self.list_region(list);
+        self.regions[self.current].filters.push(self.filters.len());
         self.filters.push(Filter {
             change,
             inner,
@@ -160,9 +160,9 @@ impl Mentions {
         });
     }
 
-    fn list_part(&mut self, list: &dyn Fn(&mut Self)) -> usize {
-        let outer = std::mem::replace(&mut self.current, self.parts.len());
-        self.parts.push(Part::default());
+    fn list_region(&mut self, list: &dyn Fn(&mut Self)) -> usize {
+        let outer = std::mem::replace(&mut self.current, self.regions.len());
+        self.regions.push(Region::default());
         list(self);
         std::mem::replace(&mut self.current, outer)
     }
@@ -171,12 +171,13 @@ impl Mentions {
         let mut seen = FxHashSet::from_iter([start]);
         let mut open = vec![start];
         Set::of(|all| {
-            while let Some(part) = open.pop().map(|part| &self.parts[part]) {
-                all.add_listed(&part.events);
-                part.filters
+            while let Some(region) = open.pop().map(|region| &self.regions[region]) {
+                all.add_listed(&region.events);
+                region
+                    .filters
                     .iter()
                     .for_each(|&filter| all.add_all(&self.filters[filter].outcome));
-                open.extend(part.calls.iter().filter(|&&callee| seen.insert(callee)));
+                open.extend(region.calls.iter().filter(|&&callee| seen.insert(callee)));
             }
         })
     }

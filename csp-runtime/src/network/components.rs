@@ -4,10 +4,9 @@ use std::ops::{Index, IndexMut};
 
 use super::ids::{ComponentId, ComponentTag, NodeId, OfferId, ROOT};
 use super::memory::Memory;
-use crate::block::{Definition, Label};
+use crate::block::Label;
 use crate::frame::Frame;
 use crate::slab::Slab;
-use crate::value::Number;
 
 /// What a component has to wait its turn for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -44,6 +43,8 @@ pub(super) enum State {
     Queued(Work),
     /// Its embedded Rust awaits something.
     Awaiting(Work),
+    /// Its frame has come to a local choice, and is to make it as a job.
+    Leaving,
     /// Its frame is being polled outside the network, as a job.
     Away,
     /// Its `try` has failed, and jobs are still running in the body.
@@ -105,10 +106,10 @@ pub(super) struct Component {
     /// Whether it has more to do when its choice or its network ends.
     pub continues: bool,
     node: NodeId,
-    label: Label,
+    pub label: Label,
     /// Innermost last.
     callers: Vec<Caller>,
-    memory: Option<Box<Memory>>,
+    pub memory: Option<Box<Memory>>,
 }
 
 impl Default for Component {
@@ -132,18 +133,6 @@ impl Component {
     #[inline]
     pub fn node(&self) -> NodeId {
         self.node
-    }
-
-    pub fn label(&self) -> Label {
-        self.label
-    }
-
-    #[inline]
-    pub fn rename(&mut self, definition: &'static Definition, arguments: &[Number]) {
-        self.label.definition = definition;
-        for (kept, &argument) in self.label.arguments.iter_mut().zip(arguments) {
-            *kept = argument as i64;
-        }
     }
 
     pub fn may_end(&mut self, rank: u32) {
@@ -227,14 +216,6 @@ impl Component {
 
     pub fn depth(&self) -> usize {
         self.callers.len()
-    }
-
-    pub fn memory(&mut self) -> &mut Memory {
-        self.memory.get_or_insert_default()
-    }
-
-    pub fn memory_if_any(&mut self) -> Option<&mut Memory> {
-        self.memory.as_deref_mut()
     }
 }
 

@@ -1,14 +1,17 @@
 //! Jobs: frames that are polled outside the network, so that their Rust runs side by side.
 
-use std::collections::BTreeMap;
 use std::num::NonZeroU64;
+use std::sync::Arc;
 
 use super::components::Work;
 use super::ids::{ComponentId, ComponentTag};
+use super::local_choice::LocalChoice;
+use super::memory::Memory;
 use crate::block::Label;
 use crate::clock::Clock;
 use crate::frame::Frame;
 use crate::slab::Column;
+use crate::sync::atomic::{AtomicBool, Ordering};
 
 /// Tells one job of a system from every other.
 pub(crate) type JobId = NonZeroU64;
@@ -19,26 +22,80 @@ pub(crate) enum Purpose {
     Work(Work),
     /// One poll of all the futures of a choice.
     Sources,
-    /// As many as it takes, unless the job is summoned. No other branch can win before that.
-    SourcesAlone,
+}
+
+impl Purpose {
+    pub fn is_blocking(self) -> bool {
+        matches!(self, Self::Work(Work::Blocking | Work::MoreBlocking))
+    }
+
+    pub fn is_async(self) -> bool {
+        matches!(self, Self::Work(Work::Async | Work::MoreAsync))
+    }
 }
 
 pub(crate) struct Job {
+    pub frame: Frame,
+    pub state: Box<JobState>,
+}
+
+/// What a frame has in place of its network. A component uses the same for all its jobs.
+pub(crate) struct JobState {
     pub id: JobId,
     pub component: ComponentId,
     pub purpose: Purpose,
-    pub frame: Frame,
+    /// Whether the block or the choice that the job is for has yet to begin.
+    pub may_begin: bool,
+    /// Whether it may go on after that, as far as it needs no other component.
+    pub may_run_ahead: bool,
+    /// The component's name and memory go with its frame.
+    pub label: Label,
+    pub memory: Option<Box<Memory>>,
+    pub clock: Clock,
+    pub choice: LocalChoice,
+    is_summoned: Arc<AtomicBool>,
+}
+
+impl JobState {
+    /// Whether the network wants it back.
+    #[inline]
+    pub fn is_summoned(&self) -> bool {
+        self.is_summoned.load(Ordering::Acquire)
+    }
+
+    /// Whether the sources of its local choice may be polled.
+    #[inline]
+    pub fn may_poll(&mut self) -> bool {
+        let is_dormant = self.choice.is_dormant() || {
+            self.start_timers();
+            self.choice.is_dormant()
+        };
+        is_dormant && !self.is_summoned()
+    }
+
+    pub fn start_timers(&mut self) {
+        self.choice.start_timers(&self.clock, &mut self.memory);
+    }
+
+    /// Forgets what a summons has made out of date.
+    #[inline]
+    pub(super) fn heed_summons(&mut self) {
+        if self.is_summoned() {
+            self.is_summoned.store(false, Ordering::Release);
+            self.choice.uncover();
+        }
+    }
 }
 
 /// Has jobs run. Each comes back to the network, unless it is recalled.
 pub(crate) trait Executor: Send {
-    fn submit(&mut self, job: Job, clock: &Clock);
+    fn submit(&mut self, job: Job);
 
     /// Takes a job back, unless it is being polled just now. Then it comes back after that poll.
     fn recall(&mut self, component: ComponentId, job: JobId) -> Option<Job>;
 
-    /// Has the job of a component come back after its next poll, even if it could stay.
-    fn summon(&mut self, _: ComponentId) {}
+    /// Has the job of a component polled, if it waits there.
+    fn wake(&mut self, _: ComponentId) {}
 }
 
 /// Which Rust an executor takes, apart from `do blocking`.
@@ -75,7 +132,7 @@ pub(crate) enum Keeps {
 
 /// A running job whose component no longer wants it.
 pub(super) struct Orphan {
-    pub label: Label,
+    id: JobId,
     /// Whether a `try` stood around it.
     pub is_guarded: bool,
     /// The component whose `catch` waits for it.
@@ -88,6 +145,9 @@ pub(super) struct Orphan {
 struct Away {
     job: Option<JobId>,
     is_woken: bool,
+    /// That of its last job, until the next.
+    state: Option<Box<JobState>>,
+    is_summoned: Option<Arc<AtomicBool>>,
 }
 
 #[derive(Default)]
@@ -99,7 +159,7 @@ pub(super) struct Jobs {
     out: usize,
     kept: Option<Job>,
     has_submitted: bool,
-    orphans: BTreeMap<JobId, Orphan>,
+    orphans: Vec<Orphan>,
     /// Counts jobs, and their losses.
     counter: u64,
 }
@@ -123,27 +183,47 @@ impl Jobs {
         !self.orphans.is_empty()
     }
 
-    pub fn send(
+    /// The state for the next job of a component.
+    #[inline]
+    pub fn prepare(
         &mut self,
         component: ComponentId,
-        frame: Frame,
         purpose: Purpose,
-        (keeps, clock): (Keeps, &Clock),
-    ) {
+        clock: &Clock,
+    ) -> Box<JobState> {
         self.counter += 1;
-        self.out += 1;
         let id = JobId::new(self.counter).expect("it has just been counted");
-        *self.away.entry(component) = Away {
-            job: Some(id),
-            is_woken: false,
-        };
-        let job = Job {
-            id,
-            component,
+        let away = self.away.entry(component);
+        let mut state = away.state.take().unwrap_or_else(|| {
+            Box::new(JobState {
+                id,
+                component,
+                purpose,
+                may_begin: false,
+                may_run_ahead: false,
+                label: Label::default(),
+                memory: None,
+                clock: clock.clone(),
+                choice: LocalChoice::default(),
+                is_summoned: Arc::clone(away.is_summoned.insert(Arc::default())),
+            })
+        });
+        (away.job, away.is_woken) = (Some(id), false);
+        (state.id, state.purpose) = (id, purpose);
+        state.clock.clone_from(clock);
+        state.may_begin = matches!(
             purpose,
-            frame,
-        };
-        let is_blocking = matches!(purpose, Purpose::Work(Work::Blocking | Work::MoreBlocking));
+            Purpose::Work(Work::Plain(_) | Work::Async | Work::Blocking)
+        );
+        state.heed_summons();
+        state
+    }
+
+    #[inline]
+    pub fn send(&mut self, job: Job, keeps: Keeps) {
+        self.out += 1;
+        let (component, purpose) = (job.state.component, job.state.purpose);
+        let is_blocking = purpose.is_blocking();
         let is_kept = match keeps {
             Keeps::None => false,
             Keeps::Synchronous => is_blocking || matches!(purpose, Purpose::Work(Work::Plain(_))),
@@ -154,9 +234,7 @@ impl Jobs {
         } else {
             self.has_submitted = true;
             let executor = self.executor.as_mut();
-            executor
-                .expect("a system that moves has one")
-                .submit(job, clock);
+            executor.expect("a system that moves has one").submit(job);
         }
     }
 
@@ -172,43 +250,62 @@ impl Jobs {
         self.away[component].is_woken = true;
     }
 
+    /// A reminder of `component` is due, or one of its channels has closed. If it has no job just
+    /// now, its next one must know.
     pub fn summon(&mut self, component: ComponentId) {
-        if let Some(executor) = &mut self.executor {
-            executor.summon(component);
+        if let Some(away) = self.away.get(component)
+            && let Some(is_summoned) = &away.is_summoned
+        {
+            is_summoned.store(true, Ordering::Release);
+            if let (Some(_), Some(executor)) = (away.job, &mut self.executor) {
+                executor.wake(component);
+            }
         }
     }
 
     /// A job has come back. Returns whether it was woken meanwhile, unless it is an orphan.
-    pub fn receive(&mut self, job: &Job) -> Result<bool, Orphan> {
+    #[inline]
+    pub fn receive(&mut self, job: &JobState) -> Result<bool, Orphan> {
         let away = &mut self.away[job.component];
         if away.job.take_if(|id| *id == job.id).is_none() {
-            return Err(self.orphans.remove(&job.id).expect("it comes back once"));
+            let position = self.orphans.iter().position(|it| it.id == job.id);
+            return Err((self.orphans).swap_remove(position.expect("it comes back once")));
         }
         self.out -= 1;
         Ok(away.is_woken)
     }
 
-    /// Takes back the frame of a component that is away, or else leaves its job an orphan.
-    pub fn cancel(
-        &mut self,
-        component: ComponentId,
-        label: Label,
-        is_guarded: bool,
-    ) -> Option<Frame> {
-        let id = self.away[component].job.take()?;
+    /// Keeps the state of a job that is back, for the next.
+    #[inline]
+    pub fn keep(&mut self, state: Box<JobState>) {
+        let component = state.component;
+        self.away[component].state = Some(state);
+    }
+
+    /// Forgets a component that has no job.
+    pub fn release(&mut self, component: ComponentId) {
+        if let Some(away) = self.away.get_mut(component) {
+            *away = Away::default();
+        }
+    }
+
+    /// Takes back the job of a component that is away, or else leaves it an orphan.
+    pub fn cancel(&mut self, component: ComponentId, is_guarded: bool) -> Option<Job> {
+        let away = std::mem::take(&mut self.away[component]);
+        let id = away.job?;
         self.out -= 1;
-        let kept = self.kept.take_if(|job| job.id == id);
+        let kept = self.kept.take_if(|job| job.state.id == id);
         let job = kept.or_else(|| self.executor.as_mut()?.recall(component, id));
-        if job.is_none() {
-            let orphan = Orphan {
-                label,
+        if let (None, Some(is_summoned)) = (&job, away.is_summoned) {
+            is_summoned.store(true, Ordering::Release);
+            self.orphans.push(Orphan {
+                id,
                 is_guarded,
                 awaited_by: None,
                 since: self.counter,
-            };
-            self.orphans.insert(id, orphan);
+            });
         }
-        job.map(|job| job.frame)
+        job
     }
 
     /// A moment to give to [`await_orphans`](Self::await_orphans).
@@ -219,19 +316,19 @@ impl Jobs {
 
     /// Makes `catcher` wait for the jobs that have been orphaned since `mark`.
     pub fn await_orphans(&mut self, mark: u64, catcher: ComponentId) {
-        for orphan in self.orphans.values_mut().filter(|it| it.since >= mark) {
+        for orphan in self.orphans.iter_mut().filter(|it| it.since >= mark) {
             orphan.awaited_by = Some(catcher);
         }
     }
 
     pub fn is_awaiting_orphans(&self, catcher: ComponentId) -> bool {
-        let mut orphans = self.orphans.values();
+        let mut orphans = self.orphans.iter();
         orphans.any(|orphan| orphan.awaited_by == Some(catcher))
     }
 
     /// `catcher` waits no more, so its orphans are orphaned again.
     pub fn stop_awaiting(&mut self, catcher: ComponentId) {
-        for orphan in self.orphans.values_mut() {
+        for orphan in &mut self.orphans {
             if orphan.awaited_by.take_if(|it| *it == catcher).is_some() {
                 orphan.since = self.counter;
             }

@@ -50,6 +50,15 @@ pub(crate) enum Record {
     Pick(Pick),
 }
 
+/// Whether `tracing` wants events.
+#[inline(always)]
+pub(crate) fn is_traced() -> bool {
+    #[cfg(feature = "tracing")]
+    return tracing::enabled!(target: "csp", tracing::Level::TRACE);
+    #[cfg(not(feature = "tracing"))]
+    false
+}
+
 #[derive(Default)]
 pub(super) struct Journal {
     /// Only a simulation keeps them.
@@ -64,11 +73,7 @@ impl Journal {
     /// Whether anyone is listening.
     #[inline(always)]
     pub fn is_on(&self) -> bool {
-        #[cfg(feature = "tracing")]
-        if tracing::enabled!(target: "csp", tracing::Level::TRACE) {
-            return true;
-        }
-        self.records.is_some()
+        is_traced() || self.records.is_some()
     }
 
     pub fn record(&mut self, record: Record) {

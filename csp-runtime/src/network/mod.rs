@@ -18,10 +18,12 @@ mod gates;
 mod ids;
 mod jobs;
 mod journal;
+mod local_choice;
 mod memory;
 mod offers;
 mod ports;
 mod profile;
+mod reminders;
 mod routes;
 mod rules;
 mod runnable;
@@ -38,14 +40,16 @@ pub(crate) use self::agenda::Move;
 pub(crate) use self::components::Work;
 pub(crate) use self::coverage::Serial;
 pub(crate) use self::ids::{ComponentId, ComponentTag};
-pub(crate) use self::jobs::{Executor, Job, JobId, Keeps, Purpose, Reach};
+pub(crate) use self::jobs::{Executor, Job, JobId, JobState, Keeps, Purpose, Reach};
 pub use self::journal::Step;
-pub(crate) use self::journal::{Pick, Record};
+pub(crate) use self::journal::{Pick, Record, is_traced};
+pub(crate) use self::local_choice::Branch;
+pub(crate) use self::memory::Memory;
 pub(crate) use self::offers::Trigger;
 pub use self::offers::{Arm, ChoiceSite};
 pub(crate) use self::ports::{Callers, Match, Matcher, Request};
 pub(crate) use self::rules::{
-    Call, MoveName, Network, Next, Order, Progress, Returned, Role, Site,
+    Backlog, MoveName, Network, Next, Order, Progress, Returned, Role, Site,
 };
 pub(crate) use self::script::Script;
 pub(crate) use self::sources::Ranks;

@@ -390,11 +390,6 @@ impl Offers {
         self.menus[owner].choice == turn
     }
 
-    /// Whether an offer is live, or will be when its choice is resumed.
-    pub fn was_made_live(&self, id: OfferId) -> bool {
-        self.is_open(self[id].owner, self[id].turn)
-    }
-
     /// The turn in which an offer was last made.
     pub fn turn_of(&self, id: OfferId) -> Turn {
         self[id].turn

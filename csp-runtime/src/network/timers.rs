@@ -10,10 +10,12 @@ use std::time::{Duration, Instant};
 use rustc_hash::FxHashMap;
 
 use super::ids::{ComponentId, OfferId};
+use super::memory::Memory;
 use super::offers::{Offers, Turn};
+use crate::clock::Clock;
 
 /// A timer that waits less than this is hasty.
-const HASTY: Duration = Duration::from_micros(100);
+pub(super) const HASTY: Duration = Duration::from_micros(100);
 
 /// After this many hasty timers with no visible event between them, the brake is on.
 const MOST_HASTY: u32 = 1000;
@@ -27,6 +29,35 @@ pub(crate) enum When {
     After(Duration),
     At(Instant),
     Every(Duration),
+    /// At this time of the system. A job has started it, and found it not hasty.
+    Started(Duration),
+}
+
+impl When {
+    /// When the timer of the event `code` is due, if it starts `now`. `memory` keeps its grid.
+    #[inline]
+    pub(super) fn due(
+        self,
+        code: u64,
+        now: Duration,
+        clock: &Clock,
+        memory: &mut Option<Box<Memory>>,
+    ) -> Duration {
+        match self {
+            Self::After(delay) => now.saturating_add(delay),
+            Self::At(instant) => clock.time_of(instant),
+            Self::Every(period) => memory.get_or_insert_default().next_tick(code, period, now),
+            Self::Started(due) => due,
+        }
+    }
+}
+
+#[inline]
+pub(super) fn earlier(one: Option<Duration>, other: Option<Duration>) -> Option<Duration> {
+    match (one, other) {
+        (Some(one), Some(other)) => Some(one.min(other)),
+        _ => one.or(other),
+    }
 }
 
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -80,8 +111,14 @@ impl Timers {
     }
 
     /// Starts a timer. Returns whether it is due already.
-    pub fn start(&mut self, offer: OfferId, turn: Turn, mut due: Duration, now: Duration) -> bool {
-        let is_hasty = due.saturating_sub(now) < HASTY;
+    pub fn start(
+        &mut self,
+        (offer, when): (OfferId, When),
+        turn: Turn,
+        mut due: Duration,
+        now: Duration,
+    ) -> bool {
+        let is_hasty = due.saturating_sub(now) < HASTY && !matches!(when, When::Started(_));
         if is_hasty && self.hasty == MOST_HASTY && !self.has_no_brake {
             due = now.saturating_add(BRAKED);
             self.has_braked = true;
@@ -119,8 +156,7 @@ impl Timers {
 
     #[inline]
     fn or_delayed(&self, timer: Option<Duration>) -> Option<Duration> {
-        let delayed = self.delayed.front().map(|&(due, _)| due);
-        timer.into_iter().chain(delayed).min()
+        earlier(timer, self.delayed.front().map(|&(due, _)| due))
     }
 
     /// When the next timer of an open choice is due.

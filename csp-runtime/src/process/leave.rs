@@ -4,7 +4,7 @@ use std::pin::Pin;
 use std::task::{Context, Poll};
 
 use super::current::try_with;
-use super::job::{may_begin, pause};
+use super::job::{may_begin, may_step, pause};
 use crate::network::Network;
 
 /// Waits for leave to run embedded Rust, or to go on after it.
@@ -22,6 +22,8 @@ pub enum Leave {
     Worked,
     /// Before a choice that makes the futures of sources.
     Source,
+    /// Before one of those whose other branches are all timers and `closed`.
+    LocalChoice,
 }
 
 impl Future for Leave {
@@ -34,7 +36,8 @@ impl Future for Leave {
             false
         };
         let granted = match *self {
-            Self::Step => try_with(Network::may_step).unwrap_or_else(in_job),
+            Self::Step => try_with(Network::may_step).unwrap_or_else(may_step),
+            Self::LocalChoice => try_with(Network::may_choose_locally).unwrap_or_else(may_step),
             Self::Source => try_with(Network::may_make_futures).unwrap_or_else(in_job),
             Self::Worked => try_with(Network::worked).is_some() || in_job(),
             Self::Await => try_with(Network::may_await).unwrap_or_else(may_begin),

@@ -18,8 +18,8 @@ mod step;
 
 pub(crate) use self::current::{Entered, is_inside, with};
 pub use self::field::prepare_slots;
-pub(crate) use self::job::RunningJob;
 pub use self::job::now;
+pub(crate) use self::job::poll_job;
 pub use self::leave::Leave;
 pub use self::place::Place;
 pub(crate) use self::scriptable::Script;

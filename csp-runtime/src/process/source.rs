@@ -3,11 +3,11 @@
 use std::pin::Pin;
 use std::task::{Context, Poll, ready};
 
-use super::current::{try_with, with};
-use super::job::pause;
+use super::current::try_with;
+use super::job::{self, open_choice, pause, with_job};
 use super::scriptable::heeding_script;
 use super::step::{Wait, offer, wait};
-use crate::network::{Arm, Order, Ranks, Trigger};
+use crate::network::{Arm, JobState, Order, Ranks, Trigger};
 use crate::random::Random;
 use crate::sync::thread_local;
 use crate::value::Number;
@@ -145,6 +145,8 @@ impl<F: Future<Output = T> + Send, T: Send> Futures for Sources<'_, F, T> {
 #[derive(Debug)]
 enum Stage {
     Offering(Wait),
+    /// Only its job knows of it, or did so at the last poll.
+    Local,
     Open,
     /// This future of the prefix with this number has completed, and the network is yet to know.
     Completed(u32, u32),
@@ -164,9 +166,18 @@ pub fn choose_with<'c, 's, 'f>(
     prefixes: &'c mut [&'s mut (dyn Futures + 'f)],
 ) -> ChooseWith<'c, 's, 'f> {
     let has_sources = prefixes.iter().any(|prefix| !prefix.ranks().is_empty());
-    let wait = wait(move |network| network.choose(is_last, has_fallback, has_sources));
-    let stage = Stage::Offering(wait);
+    let stage = if has_sources && !has_fallback && is_in_job() && open_choice(is_last) {
+        Stage::Local
+    } else {
+        Stage::Offering(wait(move |it| {
+            it.choose(is_last, has_fallback, has_sources)
+        }))
+    };
     ChooseWith { prefixes, stage }
+}
+
+fn is_in_job() -> bool {
+    try_with(|_| ()).is_none()
 }
 
 /// One of `count` futures to poll first, so that none starves the others.
@@ -184,8 +195,25 @@ impl ChooseWith<'_, '_, '_> {
         self.prefixes.iter().flat_map(|it| it.ranks()).copied()
     }
 
-    /// Polls futures, best rank first, until one is ready.
-    fn poll_ranks(&mut self, ranks: Ranks, context: &mut Context<'_>) -> Option<Stage> {
+    /// Polls futures, best rank first, until one is ready, and then drops them all. Returns the number
+    /// of its prefix, and its index there.
+    #[inline]
+    fn poll_ranks(&mut self, ranks: Ranks, context: &mut Context<'_>) -> Option<(u32, u32)> {
+        let winner = match self.prefixes {
+            [only] if matches!(only.ranks(), [rank] if (ranks.first..=ranks.last).contains(rank)) =>
+            {
+                let number = only.number();
+                let poll = heeding_script(number, || only.poll(0, context));
+                poll.is_ready().then_some((number, 0))
+            }
+            _ => self.poll_several(ranks, context),
+        }?;
+        self.prefixes.iter_mut().for_each(|prefix| prefix.clear());
+        Some(winner)
+    }
+
+    #[inline(never)]
+    fn poll_several(&mut self, ranks: Ranks, context: &mut Context<'_>) -> Option<(u32, u32)> {
         let mut least = ranks.first;
         loop {
             let left = self
@@ -208,7 +236,7 @@ impl ChooseWith<'_, '_, '_> {
         rank: u32,
         stretch: std::ops::Range<usize>,
         context: &mut Context<'_>,
-    ) -> Option<Stage> {
+    ) -> Option<(u32, u32)> {
         let mut position = 0;
         for prefix in self.prefixes.iter_mut().filter(|_| !stretch.is_empty()) {
             for index in 0..prefix.ranks().len() {
@@ -217,7 +245,7 @@ impl ChooseWith<'_, '_, '_> {
                         && heeding_script(prefix.number(), || prefix.poll(index, context))
                             .is_ready()
                     {
-                        return Some(Stage::Completed(prefix.number(), index as u32));
+                        return Some((prefix.number(), index as u32));
                     }
                     position += 1;
                 }
@@ -237,7 +265,16 @@ impl Future for ChooseWith<'_, '_, '_> {
                     ready!(Pin::new(wait).poll(context));
                     Stage::Open
                 }
-                Stage::Open => {
+                Stage::Local if is_in_job() && with_job(|job| job.choice.is_open()) => {
+                    let may_poll = with_job(JobState::may_poll);
+                    let winner = may_poll.then(|| self.poll_ranks(Ranks::ALL, context));
+                    let Some((number, index)) = winner.flatten() else {
+                        return Poll::Pending;
+                    };
+                    with_job(|job| job.choice.win(number, index));
+                    Stage::Decided
+                }
+                Stage::Local | Stage::Open => {
                     match try_with(|it| it.source_order()).unwrap_or(Order::Poll(Ranks::ALL)) {
                         Order::GoOn => Stage::Decided,
                         Order::Drop => {
@@ -245,12 +282,11 @@ impl Future for ChooseWith<'_, '_, '_> {
                             return Poll::Pending;
                         }
                         Order::Poll(ranks) => {
-                            let Some(completed) = self.poll_ranks(ranks, context) else {
+                            let Some((number, index)) = self.poll_ranks(ranks, context) else {
                                 try_with(|network| network.sources_pending());
                                 return Poll::Pending;
                             };
-                            self.prefixes.iter_mut().for_each(|prefix| prefix.clear());
-                            completed
+                            Stage::Completed(number, index)
                         }
                     }
                 }
@@ -286,5 +322,6 @@ pub fn completed<T>(output: Option<T>) -> T {
 /// Says whether the arm that matched that is progress.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn arm_taken(is_progress: bool) {
-    with(|network| network.arm_taken(is_progress));
+    try_with(|network| network.arm_taken(is_progress))
+        .unwrap_or_else(|| job::arm_taken(is_progress));
 }

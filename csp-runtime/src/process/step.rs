@@ -9,12 +9,12 @@ use std::task::{Context, Poll};
 use std::time::{Duration, Instant};
 
 use super::current::{try_with, with};
-use super::job::{defer, pause, tell};
+use super::job::{defer, pause, pause_for, tell, with_job};
 use crate::block::Definition;
 use crate::failure::{Failure, Raised};
 use crate::frame::{Exit, Frame};
 use crate::listing::Mark;
-use crate::network::{Arm, ChoiceSite, Memo, Network, Trigger, When};
+use crate::network::{Arm, Branch, ChoiceSite, Memo, Memory, Network, Trigger, When};
 use crate::random::Random;
 use crate::value::Number;
 
@@ -72,8 +72,7 @@ pub const fn arm(number: u32, first: u64, count: u64, reads: u64, writes: bool) 
 pub fn enter(definition: &'static Definition, arguments: &[Number]) {
     #[cold]
     fn in_job(definition: &'static Definition, arguments: &[Number]) {
-        let arguments = arguments.to_vec();
-        defer(move |network| network.enter(definition, &arguments));
+        with_job(|job| job.label.rename(definition, arguments));
     }
     if try_with(|network| network.enter(definition, arguments)).is_none() {
         in_job(definition, arguments);
@@ -106,7 +105,8 @@ pub fn pass(mark: Mark) {
 pub fn prefix(arm: Arm, memo: &mut Memo) -> Wait {
     #[cold]
     fn in_job(first: u64, count: u64, reads: u64, writes: bool) -> Wait {
-        wait(move |network| network.wait_for(self::arm(Arm::LONE, first, count, reads, writes)))
+        pause_for(self::arm(Arm::LONE, first, count, reads, writes));
+        Wait(false)
     }
     let has_happened = try_with(
         #[inline(always)]
@@ -134,14 +134,25 @@ pub fn offer_again(site: &'static ChoiceSite, values: &[Number]) -> bool {
 /// Adds a prefix to the next choice. If it wins, [`noted`] gives the `notes` back.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn offer(arm: Arm, rank: u32, notes: &[Number]) {
-    #[cold]
-    fn in_job(arm: Arm, rank: u32, notes: &[Number]) {
-        let notes = notes.to_vec();
-        defer(move |network| _ = network.offer(arm, rank, &notes));
-    }
     if try_with(|network| network.offer(arm, rank, notes)).is_none() {
-        in_job(arm, rank, notes);
+        offer_in_job(arm, rank, notes, None);
     }
+}
+
+#[inline(never)]
+fn offer_in_job(arm: Arm, rank: u32, notes: &[Number], when: Option<When>) {
+    let notes = match notes {
+        [] => Box::default(),
+        _ => notes.into(),
+    };
+    with_job(|job| {
+        job.choice.offer(Branch {
+            arm,
+            rank,
+            notes,
+            when,
+        })
+    });
 }
 
 /// The same for `closed`. The arm holds every event of the channel.
@@ -165,10 +176,13 @@ pub fn offer_every(arm: Arm, rank: u32, notes: &[Number], period: Duration) {
     offer_timer(arm, rank, notes, When::Every(period));
 }
 
-fn offer_timer(arm: Arm, rank: u32, notes: &[Number], when: When) {
+fn offer_timer(mut arm: Arm, rank: u32, notes: &[Number], when: When) {
+    arm.trigger = match when {
+        When::Every(_) => Trigger::Tick,
+        _ => Trigger::Timer,
+    };
     if try_with(|network| network.offer_timer(arm, rank, notes, when)).is_none() {
-        let notes = notes.to_vec();
-        defer(move |network| network.offer_timer(arm, rank, &notes, when));
+        offer_in_job(arm, rank, notes, Some(when));
     }
 }
 
@@ -182,22 +196,29 @@ pub fn choose(is_last: bool, has_fallback: bool) -> Wait {
     wait(move |network| network.choose(is_last, has_fallback, false))
 }
 
+/// Asks about the branch that has won a local choice.
+#[inline(never)]
+fn of_winner<T>(ask: impl FnOnce(&Branch) -> T) -> T {
+    with_job(|job| ask(job.choice.winner().expect("a job goes on only after that")))
+}
+
 /// The arm that won: 0 for an `otherwise`, and no arm's number if a branch has ended.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn chosen() -> u32 {
-    with(|network| network.chosen_arm())
+    try_with(|network| network.chosen_arm()).unwrap_or_else(|| of_winner(|it| it.arm.number))
 }
 
 /// The code of the event that has just happened, which was not that of a wire.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn event() -> u64 {
-    with(|network| network.chosen_event().0)
+    try_with(|network| network.chosen_event().0).unwrap_or_else(|| of_winner(|it| it.arm.first))
 }
 
 /// One of the notes of the arm that won.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn noted(index: usize) -> Number {
-    with(|network| network.chosen_event().1[index])
+    try_with(|network| network.chosen_event().1[index])
+        .unwrap_or_else(|| of_winner(|it| it.notes[index]))
 }
 
 /// Comes between writing some fields of an event and reading others.
@@ -224,24 +245,21 @@ pub fn attempt(body: Frame) -> impl Future<Output = Option<Failure>> {
     })
 }
 
+/// Uses the memory of the running component.
+fn with_memory<T>(mut act: impl FnMut(&mut Option<Box<Memory>>) -> T) -> T {
+    try_with(|network| act(network.memory()))
+        .unwrap_or_else(|| with_job(|job| act(&mut job.memory)))
+}
+
 /// Comes before a `decreases` call.
-pub fn decreases(
-    callee: &'static Definition,
-    measure: u128,
-) -> impl Future<Output = Result<(), Raised>> {
-    poll_fn(move |_| {
-        let Some(checked) = try_with(|network| network.decrease(callee, measure)) else {
-            pause();
-            return Poll::Pending;
-        };
-        Poll::Ready(checked.map_err(|cause| Raised(Box::new(cause))))
-    })
+pub fn decreases(callee: &'static Definition, measure: u128) -> Result<(), Raised> {
+    let checked = with_memory(|memory| memory.get_or_insert_default().decrease(callee, measure));
+    checked.map_err(|cause| Raised(Box::new(cause)))
 }
 
 /// Comes before a plain call of a process that has `decreases` calls too.
-#[cfg_attr(not(debug_assertions), inline)]
 pub fn forget(callee: &'static Definition) {
-    tell(move |network| network.forget_measure(callee));
+    with_memory(|memory| memory.iter_mut().for_each(|it| it.forget(callee)));
 }
 
 /// Makes an internal choice.

@@ -11,11 +11,8 @@ use super::environment::Environment;
 use super::mailbox::Message;
 use super::shared::System;
 use super::threads::{Kind, Threads};
-use crate::clock::Clock;
-use crate::network::{
-    ComponentId, ComponentTag, Executor, Job, JobId, Keeps, Progress, Purpose, Role, Work,
-};
-use crate::process::RunningJob;
+use crate::network::{ComponentId, ComponentTag, Executor, Job, JobId, Keeps, Role};
+use crate::process::poll_job;
 use crate::slab::Column;
 use crate::sync::atomic::{AtomicBool, Ordering};
 use crate::sync::{Mutex, lock};
@@ -29,12 +26,11 @@ struct Handover {
     inside: Mutex<Inside>,
     /// Set once its component has no more use for it. That happens under the engine's lock.
     is_retired: AtomicBool,
-    is_summoned: AtomicBool,
 }
 
 #[derive(Default)]
 struct Inside {
-    job: Option<RunningJob>,
+    job: Option<Job>,
     waker: Option<Waker>,
 }
 
@@ -44,7 +40,7 @@ impl Handover {
     }
 
     /// Takes the job if it is here, and otherwise retires the task.
-    fn recall(&self) -> Option<RunningJob> {
+    fn recall(&self) -> Option<Job> {
         let mut inside = lock(&self.inside);
         if inside.job.is_some() {
             return inside.job.take();
@@ -57,7 +53,7 @@ impl Handover {
     }
 
     /// Gives the job back if it has been recalled meanwhile.
-    fn leave(&self, job: RunningJob) -> Option<RunningJob> {
+    fn leave(&self, job: Job) -> Option<Job> {
         let mut inside = lock(&self.inside);
         if self.is_retired() {
             return Some(job);
@@ -91,11 +87,11 @@ impl Tasks {
 }
 
 impl Executor for Tasks {
-    fn submit(&mut self, job: Job, clock: &Clock) {
-        if let Purpose::Work(Work::Blocking | Work::MoreBlocking) = job.purpose {
-            return self.blocking.submit(job, clock);
+    fn submit(&mut self, job: Job) {
+        if job.state.purpose.is_blocking() {
+            return self.blocking.submit(job);
         }
-        let (component, job) = (job.component, Some(RunningJob::new(job, None)));
+        let (component, job) = (job.state.component, Some(job));
         match self.handovers.entry(component) {
             Some(handover) => {
                 let mut inside = lock(&handover.inside);
@@ -121,17 +117,14 @@ impl Executor for Tasks {
             let recalled = entry.as_ref()?.recall();
             // The next component with this id must not wait for a job that is still running.
             entry.take_if(|_| recalled.is_none());
-            Some(recalled?.job)
+            recalled
         })
     }
 
-    fn summon(&mut self, component: ComponentId) {
+    fn wake(&mut self, component: ComponentId) {
         if let Some(Some(handover)) = self.handovers.get(component) {
-            handover.is_summoned.store(true, Ordering::Release);
-            lock(&handover.inside)
-                .waker
-                .iter()
-                .for_each(Waker::wake_by_ref);
+            let inside = lock(&handover.inside);
+            inside.waker.iter().for_each(Waker::wake_by_ref);
         }
     }
 }
@@ -153,7 +146,7 @@ struct Task {
 
 impl Task {
     /// Runs jobs, or without one tells the network of a wake-up, for as long as it is given more.
-    fn run(&self, mut job: Option<RunningJob>, waker: &Waker) {
+    fn run(&self, mut job: Option<Job>, waker: &Waker) {
         let role = || Role {
             keeps: match self.handover.is_retired() {
                 true => Keeps::None,
@@ -169,7 +162,7 @@ impl Task {
             let Some(leftover) = message.map(|message| self.system.report(message, role)) else {
                 return;
             };
-            let Some(next) = leftover.job.map(|job| RunningJob::new(job, None)) else {
+            let Some(next) = leftover.job else {
                 return;
             };
             // No other worker can steal a task that this one has just woken, but it can steal this.
@@ -184,22 +177,13 @@ impl Task {
     }
 
     /// A job that is pending stays with the task, if the network has no need of it meanwhile.
-    fn poll_job(&self, mut job: RunningJob, waker: &Waker) -> Option<Message> {
-        let progress = job.poll(waker);
-        let is_summoned = &self.handover.is_summoned;
-        let stays = matches!(progress, Progress::Pending)
-            && match job.job.purpose {
-                Purpose::Work(work) => matches!(work, Work::Async | Work::MoreAsync),
-                Purpose::Sources => false,
-                Purpose::SourcesAlone => {
-                    !(is_summoned.load(Ordering::Acquire)
-                        && is_summoned.swap(false, Ordering::AcqRel))
-                }
-            };
-        if stays {
-            job = self.handover.leave(job)?;
+    #[inline]
+    fn poll_job(&self, job: Job, waker: &Waker) -> Option<Message> {
+        let mut returned = poll_job(job, waker);
+        if returned.may_stay() {
+            returned.job = self.handover.leave(returned.job)?;
         }
-        Some(Message::Returned(job.finish(progress)))
+        Some(Message::Returned(returned))
     }
 }
 

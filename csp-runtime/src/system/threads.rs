@@ -5,15 +5,13 @@
 use std::collections::VecDeque;
 use std::io;
 use std::sync::{Arc, Weak};
-use std::time::Instant;
 
 use super::environment::Environment;
 use super::mailbox::{Mailbox, Message};
 use super::shared::System;
-use crate::clock::Clock;
 use crate::failure::Cause;
-use crate::network::{ComponentId, Executor, Job, JobId, Keeps, Progress, Returned, Role};
-use crate::process::RunningJob;
+use crate::network::{Backlog, ComponentId, Executor, Job, JobId, Keeps, Progress, Returned, Role};
+use crate::process::poll_job;
 use crate::sync::{Mutex, lock, thread};
 
 /// Embedded Rust gets as much stack as it would on the main thread.
@@ -79,7 +77,7 @@ impl Threads {
 }
 
 impl Executor for Threads {
-    fn submit(&mut self, job: Job, _: &Clock) {
+    fn submit(&mut self, job: Job) {
         let mut queue = lock(&self.0.queue);
         queue.jobs.push_back(job);
         if queue.threads == MOST_THREADS {
@@ -102,7 +100,7 @@ impl Executor for Threads {
 
     fn recall(&mut self, _: ComponentId, id: JobId) -> Option<Job> {
         let jobs = &mut lock(&self.0.queue).jobs;
-        jobs.remove(jobs.iter().position(|job| job.id == id)?)
+        jobs.remove(jobs.iter().position(|job| job.state.id == id)?)
     }
 }
 
@@ -125,7 +123,7 @@ impl Shared {
         let mut kept = None;
         while let Some(job) = kept.take().or_else(|| self.next_job()) {
             self.environment.enter(|| {
-                let returned = Message::Returned(run(job, &self.mailbox, None));
+                let returned = Message::Returned(run(job, &self.mailbox));
                 match self.kind {
                     Kind::LikeDriver => kept = system.report(returned, role).job,
                     Kind::Blocking => system.post_report(returned),
@@ -135,26 +133,29 @@ impl Shared {
     }
 }
 
-fn run(job: Job, mailbox: &Arc<Mailbox>, virtual_now: Option<Instant>) -> Returned {
-    let waker = mailbox.waker(job.component);
-    let mut running = RunningJob::new(job, virtual_now);
-    let progress = running.poll(&waker);
-    running.finish(progress)
+fn run(job: Job, mailbox: &Arc<Mailbox>) -> Returned {
+    let waker = mailbox.waker(job.state.component);
+    poll_job(job, &waker)
 }
 
 fn unstarted(job: Job, error: &io::Error) -> Returned {
     let cause = Cause::of_error(format!("no thread could be started for it: {error}"));
-    RunningJob::new(job, None).finish(Progress::Failed(cause))
+    Returned {
+        job,
+        progress: Progress::Failed(cause),
+        backlog: Backlog::EMPTY,
+        took: None,
+    }
 }
 
 /// For a simulation: it waits for each job, so their order is its own.
 pub(crate) struct InTurn(pub Arc<Mailbox>);
 
 impl Executor for InTurn {
-    fn submit(&mut self, job: Job, clock: &Clock) {
-        let (mut job, environment, now) = (Some(job), Environment::here(), clock.now());
+    fn submit(&mut self, job: Job) {
+        let (mut job, environment) = (Some(job), Environment::here());
         let ran = std::thread::scope(|scope| {
-            let work = || environment.enter(|| Some(run(job.take()?, &self.0, Some(now))));
+            let work = || environment.enter(|| Some(run(job.take()?, &self.0)));
             // A panic is then reported as if it had happened here.
             let name = std::thread::current()
                 .name()

@@ -13,6 +13,8 @@ mod explored_parts;
 mod explorer;
 mod failures;
 mod habits;
+#[cfg(feature = "tokio")]
+mod local_choices;
 mod long_chains;
 mod memory;
 #[cfg(feature = "tokio")]

@@ -50,7 +50,7 @@ impl Network {
     }
 
     pub fn place_component(&mut self, site: Site, frame: Frame) {
-        let ((parent, position), label) = (self.locate(site), self.running().label());
+        let ((parent, position), label) = (self.locate(site), self.running().label);
         self.add_component(parent, position, frame, label);
     }
 

@@ -9,7 +9,7 @@ use crate::network::components::{Outcome, State, Work};
 use crate::network::ids::{ComponentId, OfferId};
 use crate::network::journal::Step;
 use crate::network::offers::{Arm, ChoiceSite, Trigger, Turn};
-use crate::network::timers::When;
+use crate::network::timers::{When, earlier};
 use crate::value::Number;
 
 impl Network {
@@ -23,11 +23,7 @@ impl Network {
     }
 
     /// The same for a timer.
-    pub fn offer_timer(&mut self, mut arm: Arm, rank: u32, notes: &[Number], when: When) {
-        arm.trigger = match when {
-            When::After(_) | When::At(_) => Trigger::Timer,
-            When::Every(_) => Trigger::Tick,
-        };
+    pub fn offer_timer(&mut self, arm: Arm, rank: u32, notes: &[Number], when: When) {
         let offer = self.offer(arm, rank, notes);
         self.timers.stage(self.current, offer, when);
     }
@@ -82,18 +78,12 @@ impl Network {
     fn start_timers(&mut self, turn: Turn) {
         let (now, had_braked) = (self.clock.elapsed(), self.timers.has_braked());
         while let Some((offer, when)) = self.timers.unstage(self.current) {
-            let due = match when {
-                When::After(delay) => now.saturating_add(delay),
-                When::At(instant) => self.clock.time_of(instant),
-                When::Every(period) => {
-                    let code = self.offers[offer].arm().first;
-                    let keeper = self.grid_keeper(self.current);
-                    self.components[keeper]
-                        .memory()
-                        .next_tick(code, period, now)
-                }
-            };
-            if self.timers.start(offer, turn, due, now) {
+            let (code, keeper) = (
+                self.offers[offer].arm().first,
+                self.grid_keeper(self.current),
+            );
+            let due = when.due(code, now, &self.clock, &mut self.components[keeper].memory);
+            if self.timers.start((offer, when), turn, due, now) {
                 self.activate(offer, turn);
             }
         }
@@ -104,7 +94,7 @@ impl Network {
 
     #[cold]
     pub(super) fn report_brake(&mut self, id: ComponentId, now: Duration) {
-        let label = self.components[id].label();
+        let label = self.components[id].label;
         #[cfg(feature = "tracing")]
         tracing::warn!(
             target: "csp",
@@ -117,7 +107,7 @@ impl Network {
     /// Makes the offers of the timers that are due.
     #[inline]
     pub fn ring_timers(&mut self) {
-        if self.timers.earliest().is_none() {
+        if self.earliest_deadline().is_none() {
             return;
         }
         let now = self.clock.elapsed();
@@ -125,22 +115,27 @@ impl Network {
             // A timer that was due earlier is not shuffled with this one.
             self.agenda.separate();
             self.activate(offer, turn);
-            self.summon_owner(offer);
+        }
+        while let Some(component) = self.reminders.take_due(now) {
+            self.jobs.summon(component);
         }
         while let Some(catcher) = self.timers.take_due_catch(now) {
             self.queue(catcher, Work::Step);
         }
     }
 
-    /// When the next timer is due.
+    /// When the next timer or reminder is due.
     pub fn next_deadline(&mut self) -> Option<Duration> {
-        self.timers.next_deadline(&self.offers)
+        earlier(
+            self.timers.next_deadline(&self.offers),
+            self.reminders.earliest(),
+        )
     }
 
-    /// No timer is due before this. It is quicker to tell.
+    /// None is due before this. It is quicker to tell.
     #[inline]
     pub fn earliest_deadline(&self) -> Option<Duration> {
-        self.timers.earliest()
+        earlier(self.timers.earliest(), self.reminders.earliest())
     }
 
     /// Whether `id` has made an `interrupt` on the left of one that offers the same events no later.

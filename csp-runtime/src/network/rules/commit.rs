@@ -69,7 +69,7 @@ impl Network {
         let (arm, owner) = (self.offers[offer].arm(), self.offers[offer].owner());
         if arm.trigger == Trigger::Tick {
             let keeper = self.grid_keeper(owner);
-            let memory = self.components[keeper].memory();
+            let memory = self.components[keeper].memory.get_or_insert_default();
             memory.tick(arm.first, self.clock.elapsed());
         }
     }
@@ -142,7 +142,7 @@ impl Network {
         let had_sources = self.sources.close(id);
         let chooser = &mut self.components[id];
         (chooser.state, chooser.choice.end_rank) = (State::Joining, None);
-        let (label, continues) = (chooser.label(), chooser.continues);
+        let (label, continues) = (chooser.label, chooser.continues);
         if !chooser.choice.is_last {
             chooser.outcome = Outcome::Lost;
             self.scratch.losers.extend(had_sources.then_some(id));
@@ -152,9 +152,15 @@ impl Network {
         if continues {
             self.review_ending(node);
         } else {
-            let grids = self.components[id].memory_if_any().map(Memory::take_grids);
+            let grids = self.components[id]
+                .memory
+                .as_deref_mut()
+                .map(Memory::take_grids);
             if let (Some(grids), Some(heir)) = (grids, self.tree.component(winner)) {
-                self.components[heir].memory().put_grids(grids);
+                self.components[heir]
+                    .memory
+                    .get_or_insert_default()
+                    .put_grids(grids);
             }
             self.splice(node);
         }

@@ -7,12 +7,12 @@ use std::panic::{self, AssertUnwindSafe};
 
 use super::network::Network;
 use crate::Error;
-use crate::block::Definition;
 use crate::failure::{Cause, Failure};
 use crate::frame::Frame;
 use crate::network::components::{Attempt, Choice, State, Work};
 use crate::network::ids::{ComponentId, ROOT};
 use crate::network::journal::Step;
+use crate::network::memory::Memory;
 
 impl Network {
     /// Runs the body of a `try`, and then the running frame again.
@@ -22,23 +22,19 @@ impl Network {
 
     /// What has ended the running frame's `try`, if its body did not end by itself.
     pub fn take_caught(&mut self) -> Option<Failure> {
-        Some(*self.running().memory_if_any()?.caught.take()?)
+        Some(*self.running().memory.as_deref_mut()?.caught.take()?)
     }
 
-    pub fn decrease(&mut self, callee: &'static Definition, measure: u128) -> Result<(), Cause> {
-        self.running().memory().decrease(callee, measure)
-    }
-
-    pub fn forget_measure(&mut self, callee: &Definition) {
-        if let Some(memory) = self.running().memory_if_any() {
-            memory.forget(callee);
-        }
+    /// That of the running component.
+    #[inline]
+    pub fn memory(&mut self) -> &mut Option<Box<Memory>> {
+        &mut self.running().memory
     }
 
     /// The running component has failed, and `frame` is what is left of its code.
     #[cold]
     pub fn failed(&mut self, frame: Frame, cause: Cause) {
-        let (id, node, label) = (self.current, self.running().node(), self.running().label());
+        let (id, node, label) = (self.current, self.running().node(), self.running().label);
         let failure = Failure::new(label, cause);
         self.profile.stop();
         self.runnable.remove(id);
@@ -61,7 +57,7 @@ impl Network {
 
     /// The same for a panic that no frame was running for.
     pub fn fail_with_panic(&mut self, payload: &(dyn std::any::Any + Send)) {
-        let failure = Failure::new(self.running().label(), Cause::of_panic(payload));
+        let failure = Failure::new(self.running().label, Cause::of_panic(payload));
         self.fail(failure.into());
     }
 
@@ -99,7 +95,7 @@ impl Network {
         }
         let catcher = &mut self.components[id];
         catcher.return_to_caller();
-        catcher.memory().caught = Some(Box::new(failure));
+        catcher.memory.get_or_insert_default().caught = Some(Box::new(failure));
         (catcher.state, catcher.choice) = (State::Unwinding, Choice::default());
         self.review_ending(node);
         self.jobs.await_orphans(mark, id);

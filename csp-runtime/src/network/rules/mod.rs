@@ -2,7 +2,8 @@
 //!
 //! Each file holds the rules of one matter, and calls only those that stand before it here:
 //! [`network`], [`report`], [`offer`], [`prune`], [`ending`], [`build`], [`choice`], [`commit`],
-//! [`perform`], [`prefix`], [`failure`], [`work`], [`source`], [`outside`], [`step`].
+//! [`perform`], [`prefix`], [`failure`], [`work`], [`source`], [`outside`], [`steer`], [`step`],
+//! [`receive`].
 
 mod build;
 mod choice;
@@ -15,6 +16,7 @@ mod outside;
 mod perform;
 mod prefix;
 mod prune;
+mod receive;
 mod report;
 mod source;
 mod steer;
@@ -23,6 +25,7 @@ mod work;
 
 pub(crate) use self::build::Site;
 pub(crate) use self::network::{Network, Role};
+pub(crate) use self::receive::{Backlog, Progress, Returned};
 pub(crate) use self::source::Order;
 pub(crate) use self::steer::MoveName;
-pub(crate) use self::step::{Call, Next, Progress, Returned};
+pub(crate) use self::step::Next;

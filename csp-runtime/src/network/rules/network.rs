@@ -19,6 +19,7 @@ use crate::network::journal::{Journal, Pick, Record};
 use crate::network::offers::Offers;
 use crate::network::ports::{Callers, Ports};
 use crate::network::profile::Profile;
+use crate::network::reminders::Reminders;
 use crate::network::routes::Routes;
 use crate::network::runnable::Runnable;
 use crate::network::script::Script;
@@ -118,6 +119,7 @@ pub(crate) struct Network {
     pub(super) runnable: Runnable,
     pub(super) ports: Ports,
     pub(super) timers: Timers,
+    pub(super) reminders: Reminders,
     pub(super) sources: Sources,
     pub(super) closing: Closing,
     pub(super) jobs: Jobs,
@@ -161,6 +163,7 @@ impl Network {
             runnable: Runnable::default(),
             ports: Ports::new(block.channels.len()),
             timers: Timers::default(),
+            reminders: Reminders::default(),
             sources: Sources::default(),
             closing: Closing::default(),
             jobs: Jobs::default(),
@@ -285,7 +288,7 @@ impl Network {
         if !self.is_simulated() || ways == 1 {
             return drawn;
         }
-        let component = self.running().label().to_string();
+        let component = self.running().label.to_string();
         let branch = self.script.pick(&component, drawn, ways);
         self.journal
             .record(Record::Pick(Pick { component, branch }));

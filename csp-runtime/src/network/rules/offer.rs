@@ -99,15 +99,7 @@ impl Network {
         if self.offers.is_live(offer) {
             self.activate(offer, self.offers.turn_of(offer));
         }
-        self.summon_owner(offer);
-    }
-
-    /// An offer has become ready. It cannot win while its component's sources are a job.
-    pub(super) fn summon_owner(&mut self, offer: OfferId) {
-        let owner = self.offers[offer].owner();
-        if self.components[owner].state == State::Away && self.offers.was_made_live(offer) {
-            self.jobs.summon(owner);
-        }
+        self.jobs.summon(self.offers[offer].owner());
     }
 
     pub(super) fn release_offers(&mut self, owner: ComponentId) {

@@ -150,7 +150,7 @@ impl Network {
             || self.jobs.any_out()
             || self.may_fall_back()
             || self.jobs.any_orphans()
-            || self.next_deadline().is_some()
+            || self.timers.next_deadline(&self.offers).is_some()
             || self.offers_to_ports();
         if !may_move {
             self.deadlock_unless_closing();

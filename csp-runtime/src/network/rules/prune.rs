@@ -8,7 +8,7 @@ use crate::failure::{Cause, Failure};
 use crate::frame::Frame;
 use crate::network::components::{Attempt, State};
 use crate::network::ids::{ComponentId, NodeId};
-use crate::network::jobs::Keeps;
+use crate::network::jobs::{Job, Keeps};
 use crate::network::tree::Kind;
 
 impl Network {
@@ -41,6 +41,8 @@ impl Network {
             self.halt(id);
             self.drop_frames(id);
             self.components.release(id);
+            self.jobs.release(id);
+            self.reminders.cancel(id);
         }
         let kind = self.tree.release(node);
         self.routes.release(node, kind, &mut self.gates);
@@ -54,9 +56,9 @@ impl Network {
             State::Unwinding => self.jobs.stop_awaiting(id),
             State::Delayed => self.timers.cancel_catch(id),
             State::Away => {
-                let (node, label) = (self.components[id].node(), self.components[id].label());
-                let is_guarded = self.attempt_around(node).is_some();
-                if let Some(frame) = self.jobs.cancel(id, label, is_guarded) {
+                let is_guarded = self.attempt_around(self.components[id].node()).is_some();
+                if let Some(Job { frame, state }) = self.jobs.cancel(id, is_guarded) {
+                    self.components[id].label = state.label;
                     self.components[id].put_frame(frame);
                 } else if self.role.keeps == Keeps::Own(id) {
                     // The next component with this id is not the moving task's.

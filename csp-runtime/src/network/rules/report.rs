@@ -33,7 +33,7 @@ impl Network {
         let offers = Vec::from_iter(parties.iter().map(|party| party.offer));
         let arm = self.offers[offers[0]].arm();
         if arm.trigger == Trigger::Closed {
-            let label = self.components[parties[0].component].label();
+            let label = self.components[parties[0].component].label;
             return Step::hidden(self.offer_name(offers[0]), label, self.clock.elapsed());
         }
         // A hidden event has the name that its first party knows it by.
@@ -59,9 +59,9 @@ impl Network {
         self.step(self.offers[ends[0]].arm().first, false, ends)
     }
 
-    pub(super) fn step(&self, code: u64, is_visible: bool, mut parties: Vec<OfferId>) -> Step {
+    fn step(&self, code: u64, is_visible: bool, mut parties: Vec<OfferId>) -> Step {
         parties.sort_by_key(|&offer| !self.offers[offer].arm().writes);
-        let name = |offer: OfferId| self.components[self.offers[offer].owner()].label();
+        let name = |offer: OfferId| self.components[self.offers[offer].owner()].label;
         Step {
             event: self.block.event_name(code),
             is_hidden: !is_visible,
@@ -101,7 +101,7 @@ impl Network {
             let events = Vec::from_iter(self.offered(id).iter().map(|&it| self.offer_name(it)));
             let can_end = component.state == State::Choosing && component.choice.end_rank.is_some();
             if !events.is_empty() || (self.tree.child_count(node) == 0 && !can_end) {
-                let component = component.label().to_string();
+                let component = component.label.to_string();
                 waiting.push(Waiting { component, events });
             }
         }

@@ -1,16 +1,17 @@
 //! Polling the futures of a choice.
 //!
 //! No other branch can win during a poll, so a value is taken only by the branch that does. In
-//! place, that is because nothing else moves. In a job, the choice's offers are suspended. If
-//! they are only timers and `closed`, the job stays out until one of those is ready.
+//! place, that is because nothing else moves. In a job, the choice's offers are suspended.
 
 use super::network::Network;
 use super::offer::announcer;
+use crate::block::Label;
 use crate::frame::Frame;
 use crate::network::agenda::Move;
 use crate::network::components::{Outcome, State};
-use crate::network::ids::{ComponentId, OfferId, ROOT};
+use crate::network::ids::{ComponentId, ROOT};
 use crate::network::jobs::Purpose;
+use crate::network::journal::Step;
 use crate::network::offers::Trigger;
 use crate::network::routes::destination;
 use crate::network::sources::Ranks;
@@ -66,17 +67,6 @@ impl Network {
             || self.tree.child_count(it.node()) > 0
     }
 
-    /// Whether a branch needs no network until a timer rings or a channel closes.
-    fn is_dormant(&self, id: OfferId) -> bool {
-        let offer = &self.offers[id];
-        match offer.arm().trigger {
-            Trigger::Partners => false,
-            Trigger::Source => true,
-            Trigger::Closed => offer.links().is_none(),
-            Trigger::Timer | Trigger::Tick => !self.offers.was_made_live(id),
-        }
-    }
-
     /// The turn of a poll has come. Returns the frame, if that is to be polled here.
     pub(super) fn begin_poll(&mut self, id: ComponentId) -> Option<Frame> {
         let from = self.sources.due_from(id)?;
@@ -97,16 +87,7 @@ impl Network {
         self.sources.begin_poll(id);
         if is_job {
             self.offers.suspend(id);
-            let purpose = match self
-                .offers
-                .branches(id)
-                .iter()
-                .all(|&it| self.is_dormant(it))
-            {
-                true => Purpose::SourcesAlone,
-                false => Purpose::Sources,
-            };
-            self.send_away(id, purpose);
+            self.send_away(id, Purpose::Sources);
             return None;
         }
         self.offers.skip_turn();
@@ -129,7 +110,7 @@ impl Network {
             let arm = self.offers[offer].arm();
             arm.trigger == Trigger::Source && self.block.event_name(arm.first) == next.event
         };
-        let is_wanted = next.parties == [self.components[id].label().to_string()]
+        let is_wanted = next.parties == [self.components[id].label.to_string()]
             && self.offers.branches(id).iter().any(is_next);
         let patience = 16 * self.agenda.len() + 16;
         !is_wanted && self.script.refuse_at_most(patience)
@@ -217,16 +198,24 @@ impl Network {
     #[inline]
     pub fn arm_taken(&mut self, is_progress: bool) {
         if self.journal.is_on() || (is_progress && self.timers.is_counting()) {
-            self.record_source(is_progress);
+            let (label, code) = (self.running().label, self.chosen_event().0);
+            self.record_source(label, code, is_progress);
         }
     }
 
+    /// A source of the running component has made progress in a job.
     #[cold]
-    fn record_source(&mut self, is_progress: bool) {
-        let Outcome::Event(offer, _) = self.running().outcome else {
-            unreachable!("only the arm of a source says so");
-        };
-        let (node, own) = (self.running().node(), self.offers[offer].arm().first);
+    pub(super) fn release_brake_for(&mut self, own: u64) {
+        let node = self.running().node();
+        if destination(&self.tree, node, own, |_| 0).0 == ROOT {
+            self.timers.release_brake();
+        }
+    }
+
+    /// [`arm_taken`](Self::arm_taken) for the source `own`, when the component had this name.
+    #[cold]
+    pub fn record_source(&mut self, label: Label, own: u64, is_progress: bool) {
+        let node = self.running().node();
         let pick = |images| match &mut self.steering {
             None => self.agenda.random().below(images),
             Some(steering) => steering.below(images),
@@ -237,8 +226,11 @@ impl Network {
             self.timers.release_brake();
         }
         if self.journal.is_on() {
-            let step = self.step(if is_visible { code } else { own }, is_visible, vec![offer]);
-            self.record(step);
+            let name = self.block.event_name(if is_visible { code } else { own });
+            self.record(Step {
+                is_hidden: !is_visible,
+                ..Step::hidden(name, label, self.clock.elapsed())
+            });
         }
     }
 }

@@ -66,7 +66,7 @@ impl Network {
             let name = |&link: &LinkId| match gates.origin(link) {
                 Origin::Offer(offer, _) => {
                     let offer = &self.offers[offer];
-                    Some((self.components[offer.owner()].label(), offer.arm().number))
+                    Some((self.components[offer.owner()].label, offer.arm().number))
                 }
                 Origin::Gate(_) => None,
             };
@@ -101,14 +101,14 @@ impl Network {
             }
             Move::End(node) => self.ends_by_itself(node).then_some(MoveName::End),
             Move::Work(id) => match self.components[id].state {
-                State::Queued(Work::Step) => Some(MoveName::Code(self.components[id].label())),
-                State::Queued(_) => Some(MoveName::Block(self.components[id].label())),
+                State::Queued(Work::Step) => Some(MoveName::Code(self.components[id].label)),
+                State::Queued(_) => Some(MoveName::Block(self.components[id].label)),
                 _ => None,
             },
             Move::Poll(id) => {
                 let is_due = self.sources.due_from(id).is_some();
                 (is_due && self.components[id].state == State::Choosing)
-                    .then(|| MoveName::Poll(self.components[id].label()))
+                    .then(|| MoveName::Poll(self.components[id].label))
             }
             Move::Port(_) | Move::Fail(_) => None,
         }
@@ -151,7 +151,7 @@ impl Network {
         let all = self.tree.descent(ROOT);
         let all = all.filter_map(|node| self.tree.component(node));
         let active = all.filter(|&id| self.components[id].state != State::Joining);
-        let named = active.map(|id| (self.coverage.serial(id), self.components[id].label()));
+        let named = active.map(|id| (self.coverage.serial(id), self.components[id].label));
         named.collect()
     }
 }

@@ -1,16 +1,12 @@
 //! Handing frames out to be polled, taking them back, and making the moves in between.
 
-use std::panic::{self, AssertUnwindSafe};
-use std::time::Duration;
-
 use super::network::{Network, Role};
 use crate::block::Definition;
-use crate::failure::{Cause, Failure};
 use crate::frame::{Exit, Frame, Sequel, Then};
 use crate::network::agenda::Move;
 use crate::network::components::{State, Work};
 use crate::network::ids::ComponentId;
-use crate::network::jobs::{Job, Orphan, Purpose};
+use crate::network::jobs::Purpose;
 use crate::network::ports::Delivery;
 use crate::value::Number;
 
@@ -27,28 +23,6 @@ pub(crate) enum Next {
     Yield,
     /// There is nothing that this role can do.
     Idle,
-}
-
-/// What a frame has asked of the network during a job.
-pub(crate) type Call = Box<dyn FnOnce(&mut Network) + Send>;
-
-/// How the poll of a job came out.
-pub(crate) enum Progress {
-    /// It waits for a future of the user's.
-    Pending,
-    /// It needs the network.
-    Paused,
-    Exited(Exit),
-    Failed(Cause),
-}
-
-/// A job on its way back.
-pub(crate) struct Returned {
-    pub job: Job,
-    pub progress: Progress,
-    pub calls: Vec<Call>,
-    /// Set if it was timed.
-    pub took: Option<Duration>,
 }
 
 impl Network {
@@ -165,7 +139,7 @@ impl Network {
     /// Names the running component.
     #[inline]
     pub fn enter(&mut self, definition: &'static Definition, arguments: &[Number]) {
-        self.running().rename(definition, arguments);
+        self.running().label.rename(definition, arguments);
     }
 
     /// Runs `callee`, and then the running frame again.
@@ -198,8 +172,12 @@ impl Network {
                 component.swap_with_callee(frame);
                 self.runnable.push(id, 0);
             }
+            State::Leaving => {
+                component.put_frame(frame);
+                self.send_away(id, Purpose::Work(Work::Async));
+            }
             State::Redundant => {
-                let label = component.label();
+                let label = component.label;
                 self.drop_frame(id, frame, label);
                 self.hand_over();
             }
@@ -236,72 +214,6 @@ impl Network {
                 self.review_spent(node);
             }
             Then::HandOver => self.hand_over(),
-        }
-    }
-
-    /// Takes back a job, between two moves.
-    pub fn receive(&mut self, returned: Returned) {
-        if let (Purpose::Work(Work::Plain(block)), Some(took)) =
-            (returned.job.purpose, returned.took)
-        {
-            self.profile.record(block, took);
-        }
-        let was_woken = match self.jobs.receive(&returned.job) {
-            Ok(was_woken) => was_woken,
-            Err(orphan) => return self.receive_orphan(returned, &orphan),
-        };
-        let (id, frame) = (returned.job.component, returned.job.frame);
-        self.current = id;
-        self.running().state = State::Running;
-        self.licence.is_at_port = false;
-        self.scratch.placed.clear();
-        if self.outcome.is_some() {
-            return match returned.progress {
-                Progress::Failed(cause) => self.failed(frame, cause),
-                _ => self.running().put_frame(frame),
-            };
-        }
-        returned.calls.into_iter().for_each(|call| call(self));
-        match returned.progress {
-            Progress::Exited(exit) => self.exited(frame, exit),
-            Progress::Failed(cause) => self.failed(frame, cause),
-            Progress::Paused if self.running().state != State::Running => self.suspend(frame),
-            Progress::Paused => {
-                self.running().put_frame(frame);
-                match self.role.has_context() {
-                    true => self.runnable.push(id, 0),
-                    false => self.queue(id, Work::Step),
-                }
-            }
-            Progress::Pending => {
-                self.running().put_frame(frame);
-                match returned.job.purpose {
-                    Purpose::Sources | Purpose::SourcesAlone => self.job_pending(),
-                    Purpose::Work(Work::Blocking | Work::MoreBlocking) => {
-                        self.await_wake(Work::MoreBlocking);
-                    }
-                    Purpose::Work(_) => self.queue(id, Work::MoreAsync),
-                }
-                if was_woken {
-                    self.wake(id);
-                }
-            }
-        }
-    }
-
-    #[cold]
-    fn receive_orphan(&mut self, returned: Returned, orphan: &Orphan) {
-        let failure = match &returned.progress {
-            Progress::Failed(cause @ Cause::Panic(_)) => Some(cause.clone()),
-            _ => None,
-        };
-        let dropped = panic::catch_unwind(AssertUnwindSafe(|| drop(returned)));
-        let failure = failure.or(dropped.err().map(|payload| Cause::of_panic(&*payload)));
-        if let Some(cause) = failure.filter(|_| !orphan.is_guarded) {
-            self.fail(Failure::new(orphan.label, cause).into());
-        }
-        if let Some(catcher) = orphan.awaited_by {
-            self.review_unwinding(catcher);
         }
     }
 }

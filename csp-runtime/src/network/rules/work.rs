@@ -20,6 +20,17 @@ impl Network {
         self.may_go_on(Work::Step, self.role.has_context())
     }
 
+    /// The same for a choice that needs no other component, which is best made as a job.
+    #[inline]
+    pub fn may_choose_locally(&mut self) -> bool {
+        if !self.may_run_ahead(self.current) {
+            return self.may_make_futures();
+        }
+        self.licence.may_work = false;
+        self.running().state = State::Leaving;
+        false
+    }
+
     /// The same for a block that awaits, and so needs its component's own waker.
     #[inline]
     pub fn may_await(&mut self) -> bool {
@@ -113,11 +124,20 @@ impl Network {
     }
 
     pub(super) fn send_away(&mut self, id: ComponentId, purpose: Purpose) {
-        let frame = self.components[id].run();
-        self.components[id].state = State::Away;
+        let mut state = self.jobs.prepare(id, purpose, &self.clock);
+        state.may_run_ahead = purpose.is_async() && self.may_run_ahead(id);
+        let component = &mut self.components[id];
+        let frame = component.run();
+        component.state = State::Away;
+        (state.label, state.memory) = (component.label, component.memory.take());
         self.offers.skip_turn();
-        self.jobs
-            .send(id, frame, purpose, (self.role.keeps, &self.clock));
+        self.jobs.send(Job { frame, state }, self.role.keeps);
+    }
+
+    /// Whether its futures are polled as jobs, and none of its steps can decide another's choice.
+    #[inline]
+    fn may_run_ahead(&self, id: ComponentId) -> bool {
+        self.jobs.reach().futures && !self.components[id].is_contested
     }
 
     /// The job that the moving thread has kept, and whether any has gone to others.
