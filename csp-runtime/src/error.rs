@@ -56,13 +56,23 @@ pub struct Waiting {
     pub events: Vec<String>,
 }
 
+impl Error {
+    /// A copy that does not keep [`Failure::downcast`] from working on this.
+    pub(crate) fn lend(&self) -> Self {
+        match self {
+            Self::Failed { failure, .. } => failure.lend().into(),
+            other => other.clone(),
+        }
+    }
+}
+
 impl From<Failure> for Error {
     fn from(failure: Failure) -> Self {
         let component = failure.component().to_owned();
         match failure.cause().clone() {
             Cause::Panic(message) => Self::Panicked { component, message },
             Cause::Stall(message) => Self::Stalled { component, message },
-            Cause::Error(_) => Self::Failed { component, failure },
+            Cause::Error(_) | Cause::Lent(..) => Self::Failed { component, failure },
         }
     }
 }
@@ -132,6 +142,14 @@ impl PortError {
     /// What ports say once a system has come to `outcome`.
     pub(crate) fn after(outcome: &Result<(), Error>) -> Self {
         outcome.clone().err().map_or(Self::Ended, Self::Failed)
+    }
+
+    /// The same, for a port to keep.
+    pub(crate) fn kept_after(outcome: &Result<(), Error>) -> Self {
+        outcome
+            .as_ref()
+            .err()
+            .map_or(Self::Ended, |error| Self::Failed(error.lend()))
     }
 }
 

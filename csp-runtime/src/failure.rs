@@ -3,8 +3,8 @@
 use std::any::Any;
 use std::error::Error;
 use std::fmt;
-use std::panic::{RefUnwindSafe, UnwindSafe};
-use std::sync::Arc;
+use std::panic::{self, AssertUnwindSafe, RefUnwindSafe, UnwindSafe};
+use std::sync::{Arc, Weak};
 
 /// How tokio's panics begin when a worker is asked to block.
 const REFUSALS_TO_BLOCK: [&str; 2] = [
@@ -23,11 +23,27 @@ pub struct Failure {
     cause: Cause,
 }
 
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) enum Cause {
     Panic(String),
     Stall(String),
     Error(Arc<AnyError>),
+    /// What a system keeps of an error, with its text, so that whoever joins it is the one owner.
+    /// Only its clones are handed out.
+    Lent(Weak<AnyError>, String),
+}
+
+impl Clone for Cause {
+    fn clone(&self) -> Self {
+        match self {
+            Self::Panic(message) => Self::Panic(message.clone()),
+            Self::Stall(message) => Self::Stall(message.clone()),
+            Self::Error(error) => Self::Error(Arc::clone(error)),
+            Self::Lent(error, text) => error
+                .upgrade()
+                .map_or_else(|| Self::of_error(&**text), Self::Error),
+        }
+    }
 }
 
 impl Failure {
@@ -40,6 +56,16 @@ impl Failure {
         }
         let component = component.to_string();
         Self { component, cause }
+    }
+
+    pub(crate) fn lend(&self) -> Self {
+        let mut lent = self.clone();
+        if let Cause::Error(error) = &lent.cause {
+            // The ports must hear of the end, even if the error cannot print itself.
+            let text = panic::catch_unwind(AssertUnwindSafe(|| error.to_string()));
+            lent.cause = Cause::Lent(Arc::downgrade(error), text.unwrap_or_default());
+        }
+        lent
     }
 
     pub(crate) fn cause(&self) -> &Cause {
@@ -60,15 +86,15 @@ impl Failure {
     pub fn downcast_ref<E: Error + 'static>(&self) -> Option<&E> {
         match &self.cause {
             Cause::Error(error) => error.downcast_ref(),
-            Cause::Panic(_) | Cause::Stall(_) => None,
+            _ => None,
         }
     }
 
     /// The same, by value.
     ///
     /// # Errors
-    /// Gives the failure back if it holds no `E`, or shares it with a clone. One that has ended a
-    /// system is shared with the ports, so use [`downcast_ref`](Self::downcast_ref) for that.
+    /// Gives the failure back if it holds no `E`, or shares it with a clone. The failures that ports
+    /// give are clones of the one that `join` gives. Once that is gone, they have only its text.
     pub fn downcast<E: Error + 'static>(self) -> Result<E, Self> {
         let Self { component, cause } = self;
         let cause = match cause {
@@ -86,6 +112,10 @@ impl Failure {
 impl Cause {
     pub fn of_error(error: impl Into<AnyError>) -> Self {
         Self::Error(Arc::new(error.into()))
+    }
+
+    pub fn raised(self) -> Raised {
+        Raised(Box::new(self))
     }
 
     pub fn of_panic(payload: &(dyn Any + Send)) -> Self {
@@ -109,6 +139,7 @@ impl fmt::Display for Failure {
             Cause::Panic(message) => write!(f, "`{component}` panicked: {message}"),
             Cause::Stall(message) => write!(f, "`{component}` stalled: {message}"),
             Cause::Error(error) => write!(f, "`{component}` failed: {error}"),
+            Cause::Lent(_, text) => write!(f, "`{component}` failed: {text}"),
         }
     }
 }
@@ -118,7 +149,7 @@ impl Error for Failure {
     fn source(&self) -> Option<&(dyn Error + 'static)> {
         match &self.cause {
             Cause::Error(error) => error.source(),
-            Cause::Panic(_) | Cause::Stall(_) => None,
+            _ => None,
         }
     }
 }
@@ -142,7 +173,7 @@ pub struct Raised(pub(crate) Box<Cause>);
 impl<E: Into<AnyError>> From<E> for Raised {
     #[cold]
     fn from(error: E) -> Self {
-        Self(Box::new(Cause::of_error(error)))
+        Cause::of_error(error).raised()
     }
 }
 
@@ -152,6 +183,6 @@ pub(crate) struct Unwritten;
 impl Unwritten {
     #[cold]
     pub fn unwind() -> ! {
-        std::panic::resume_unwind(Box::new(Self))
+        panic::resume_unwind(Box::new(Self))
     }
 }

@@ -91,6 +91,7 @@ pub struct Frame(Pin<Box<dyn Body>>);
 
 impl Frame {
     /// Boxes `future`, in a spare of its type if there is one.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(crate) fn reusing<F>(spare: Option<Self>, future: F) -> Self
     where
         F: Future<Output = Exit> + Send + 'static,

@@ -14,6 +14,14 @@ pub(crate) use shuttle::{
     thread, thread_local,
 };
 
+/// Uses a thread-local that has no destructor. Unlike `with`, `try_with` is inlined into other crates.
+macro_rules! with_local {
+    ($key:ident, $act:expr) => {
+        $key.try_with($act).expect("it has no destructor")
+    };
+}
+pub(crate) use with_local;
+
 /// Poison is ignored: a panic ends the system, and what is left must still be dropped.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)

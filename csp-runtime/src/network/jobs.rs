@@ -66,11 +66,10 @@ impl JobState {
     /// Whether the sources of its local choice may be polled.
     #[inline]
     pub fn may_poll(&mut self) -> bool {
-        let is_dormant = self.choice.is_dormant() || {
+        if self.choice.is_in_doubt() {
             self.start_timers();
-            self.choice.is_dormant()
-        };
-        is_dormant && !self.is_summoned()
+        }
+        !(self.choice.is_in_doubt() || self.is_summoned())
     }
 
     pub fn start_timers(&mut self) {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use crate::block::Definition;
-use crate::failure::{Cause, Failure};
+use crate::failure::{Cause, Failure, Raised};
 
 /// The ticks of one `every`.
 struct Grid {
@@ -31,13 +31,14 @@ impl Memory {
     }
 
     /// A `decreases` call.
-    pub fn decrease(&mut self, callee: &'static Definition, measure: u128) -> Result<(), Cause> {
+    pub fn decrease(&mut self, callee: &'static Definition, measure: u128) -> Result<(), Raised> {
         match self.measure(callee).map(|last| last.replace(measure)) {
             Some(Some(last)) if last <= measure => {
                 let name = callee.name;
                 return Err(Cause::Stall(format!(
                     "the measure of `{name}` went from {last} to {measure}, and must decrease"
-                )));
+                ))
+                .raised());
             }
             Some(_) => {}
             None => {

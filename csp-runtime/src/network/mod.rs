@@ -43,13 +43,13 @@ pub(crate) use self::ids::{ComponentId, ComponentTag};
 pub(crate) use self::jobs::{Executor, Job, JobId, JobState, Keeps, Purpose, Reach};
 pub use self::journal::Step;
 pub(crate) use self::journal::{Pick, Record, is_traced};
-pub(crate) use self::local_choice::Branch;
 pub(crate) use self::memory::Memory;
 pub(crate) use self::offers::Trigger;
 pub use self::offers::{Arm, ChoiceSite};
 pub(crate) use self::ports::{Callers, Match, Matcher, Request};
+pub(crate) use self::profile::is_heavy_since;
 pub(crate) use self::rules::{
-    Backlog, MoveName, Network, Next, Order, Progress, Returned, Role, Site,
+    Call, MoveName, Network, Next, Order, Progress, Returned, Role, Site,
 };
 pub(crate) use self::script::Script;
 pub(crate) use self::sources::Ranks;

@@ -39,7 +39,7 @@ pub(crate) trait Callers: Send + Sync {
     fn serve(&self, network: &mut dyn Matcher) -> (Option<Match>, bool);
 
     /// Gives the receiver that was served the values of its rendezvous, or the reason for none.
-    fn deliver(&self, code: u64, values: Result<&mut Slots, PortError>);
+    fn deliver(&self, code: u64, values: Result<&mut Slots, Box<PortError>>);
 
     /// Whether the port has been closed, and no call is left.
     fn is_drained(&self) -> bool;

@@ -14,6 +14,10 @@ const HEAVY: Duration = Duration::from_micros(50);
 /// more than this, so one run that was only preempted does not make it so.
 const PENALTY: u8 = 16;
 
+pub(crate) fn is_heavy_since(start: Instant) -> bool {
+    start.elapsed() > HEAVY
+}
+
 /// How a block has behaved.
 #[derive(Clone, Copy)]
 struct Record {
@@ -62,13 +66,13 @@ impl Profile {
     #[inline]
     pub fn stop(&mut self) -> bool {
         let timed = self.stopwatch.take();
-        timed.is_some_and(|(block, start)| self.record(block, start.elapsed()))
+        timed.is_some_and(|(block, start)| self.record(block, is_heavy_since(start)))
     }
 
-    /// Returns whether the run was heavy.
-    pub fn record(&mut self, block: u32, took: Duration) -> bool {
+    /// Returns `was_heavy`.
+    pub fn record(&mut self, block: u32, was_heavy: bool) -> bool {
         let record = &mut self.records[block as usize];
-        record.score = if took > HEAVY {
+        record.score = if was_heavy {
             (record.score + PENALTY).min(4 * PENALTY)
         } else {
             record.score.saturating_sub(1)
@@ -77,6 +81,6 @@ impl Profile {
             // At random, so that a pattern in the work cannot hide from the stopwatch.
             record.untimed = self.random.below(128) as u8;
         }
-        took > HEAVY
+        was_heavy
     }
 }

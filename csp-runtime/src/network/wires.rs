@@ -24,16 +24,24 @@ pub(super) struct Wire {
     pub slots: u64,
 }
 
-/// What a prefix in a loop remembers of its wire, to save looking for it.
+/// What a prefix in a loop remembers of its offer, to save looking for it.
 #[derive(Debug, Default)]
-pub struct Memo(Option<Known>);
-
-#[derive(Debug)]
-struct Known {
+pub struct Memo {
     code: u64,
-    /// It holds only until some wire is cut.
-    cuts: u64,
-    wire: Wire,
+    offer: Option<OfferId>,
+    /// It holds only while no more wires than these have been cut.
+    wire: Option<(u64, Wire)>,
+}
+
+impl Memo {
+    /// The offer whose first event is `code`.
+    #[inline(always)]
+    pub(super) fn offer(&mut self, code: u64, find: impl FnOnce() -> OfferId) -> OfferId {
+        if self.code != code {
+            (self.code, self.offer, self.wire) = (code, None, None);
+        }
+        *self.offer.get_or_insert_with(find)
+    }
 }
 
 #[derive(Default)]
@@ -81,12 +89,11 @@ impl Wires {
 
     #[inline(always)]
     pub fn recall<'m>(&self, memo: &'m Memo, code: u64) -> Option<&'m Wire> {
-        let known = memo.0.as_ref()?;
-        (known.code == code && known.cuts == self.cuts).then_some(&known.wire)
+        let (cuts, wire) = memo.wire.as_ref()?;
+        (memo.code == code && *cuts == self.cuts).then_some(wire)
     }
 
-    pub fn remember(&self, memo: &mut Memo, code: u64, wire: Wire) {
-        let cuts = self.cuts;
-        memo.0 = Some(Known { code, cuts, wire });
+    pub fn remember(&self, memo: &mut Memo, wire: Wire) {
+        memo.wire = Some((self.cuts, wire));
     }
 }

@@ -36,11 +36,17 @@ pub(super) struct Pending<'e, T> {
 }
 
 pub(super) fn sent<T>((result, value): Outcome<T>) -> Result<(), SendError<T>> {
-    result.map_err(|reason| SendError::new(value.expect("an unsent value comes back"), reason))
+    result.map_err(|reason| SendError::new(value.expect("an unsent value comes back"), *reason))
 }
 
 pub(super) fn received<T>((result, value): Outcome<T>) -> Result<T, PortError> {
-    result.map(|()| value.expect("a served receiver has a value"))
+    result
+        .map(|()| value.expect("a served receiver has a value"))
+        .map_err(|reason| *reason)
+}
+
+pub(super) fn synced<T>((result, _): Outcome<T>) -> Result<(), PortError> {
+    result.map_err(|reason| *reason)
 }
 
 /// Nothing if it is too far off to matter.
@@ -102,7 +108,7 @@ impl<T> Endpoint<T> {
         code: Option<u64>,
     ) -> Result<Pending<'_, T>, Outcome<T>> {
         let Some(request) = self.request(value.as_ref(), code) else {
-            return Err((Err(PortError::OutOfRange), value));
+            return Err((Err(PortError::OutOfRange.into()), value));
         };
         Ok(Pending {
             endpoint: self,
@@ -128,11 +134,14 @@ impl<T> Endpoint<T> {
             .request(value.as_ref(), None)
             .filter(|_| !self.queue.is_busy());
         let served = request.and_then(|request| {
-            self.system()
-                .serve(self.channel, request, |code, slots| match value.take() {
+            self.system().serve(
+                self.channel,
+                request,
+                &mut |code, slots| match value.take() {
                     Some(value) => (codec.store)(value, slots),
                     None => value = Some((codec.load)(code, slots)),
-                })
+                },
+            )
         });
         match served {
             Some(result) => Err((result, value)),

@@ -5,7 +5,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::endpoint::{Endpoint, deadline_in, received, sent};
+use super::endpoint::{Endpoint, deadline_in, received, sent, synced};
 use super::queue::{Codec, Queue};
 use super::way::{Bare, Both, Inward, Outward, Receives, Sends, Way};
 use crate::network::Callers;
@@ -155,23 +155,23 @@ impl<T, W> Port<T, W> {
 impl Signal {
     /// Waits until the process performs the event.
     pub fn sync(&self) -> Result<(), PortError> {
-        self.endpoint.call_blocking(None, None).0
+        synced(self.endpoint.call_blocking(None, None))
     }
 
     /// Performs the event only if the process is ready for it.
     pub fn try_sync(&self) -> Result<(), PortError> {
-        self.endpoint.call_now(None).0
+        synced(self.endpoint.call_now(None))
     }
 
     /// Waits at most `timeout` for the process to perform the event.
     pub fn sync_timeout(&self, timeout: Duration) -> Result<(), PortError> {
-        self.endpoint.call_blocking(None, deadline_in(timeout)).0
+        synced(self.endpoint.call_blocking(None, deadline_in(timeout)))
     }
 
     /// [`sync`](Self::sync), for async code. If the future is dropped just after its event has
     /// happened, that event counts for the next call on the port.
     pub async fn sync_async(&self) -> Result<(), PortError> {
-        self.endpoint.call_async(None).await.0
+        synced(self.endpoint.call_async(None).await)
     }
 }
 

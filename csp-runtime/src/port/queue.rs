@@ -26,13 +26,14 @@ pub struct Codec<T> {
 
 pub(super) type CallId<T> = Id<Call<T>>;
 
-/// How a call came out. A sender that fails and a receiver that succeeds have a value.
-pub(super) type Outcome<T> = (Result<(), PortError>, Option<T>);
+/// How a call came out. A sender that fails and a receiver that succeeds have a value. The box
+/// keeps a success small.
+pub(super) type Outcome<T> = (Result<(), Box<PortError>>, Option<T>);
 
 pub(super) struct Call<T> {
     request: Request,
     /// Set once it is over.
-    result: Option<Result<(), PortError>>,
+    result: Option<Result<(), Box<PortError>>>,
     value: Option<T>,
     waker: Option<Waker>,
 }
@@ -126,7 +127,7 @@ impl<T> Queue<T> {
         }
         let closed = calls.is_closed.then_some(PortError::Closed);
         if let Some(reason) = closed.or_else(|| calls.failure.clone()) {
-            return Err((Err(reason), value));
+            return Err((Err(reason.into()), value));
         }
         let id = calls.all.insert(Call {
             request,
@@ -145,7 +146,7 @@ impl<T> Queue<T> {
     pub fn poll(&self, id: CallId<T>, waker: Option<&Waker>) -> Poll<Outcome<T>> {
         let mut calls = lock(&self.calls);
         let result = calls.all[id].result.take();
-        if let Some(result) = result.or_else(|| calls.failure.clone().map(Err)) {
+        if let Some(result) = result.or_else(|| calls.failure.clone().map(|it| Err(it.into()))) {
             return Poll::Ready((result, self.release(&mut calls, id)));
         }
         if let Some(waker) = waker {
@@ -160,7 +161,7 @@ impl<T> Queue<T> {
     pub fn withdraw(&self, id: CallId<T>, reason: PortError) -> (Outcome<T>, bool) {
         let mut calls = lock(&self.calls);
         let result = calls.all[id].result.take();
-        let result = result.unwrap_or_else(|| Err(calls.failure.clone().unwrap_or(reason)));
+        let result = result.unwrap_or_else(|| Err(calls.failure.clone().unwrap_or(reason).into()));
         calls.served.take_if(|served| *served == id);
         if let Some(position) = calls.waiting.iter().rposition(|&other| other == id) {
             calls.waiting.remove(position);
@@ -223,7 +224,7 @@ impl<T: Send> Callers for Queue<T> {
         (Some(found), has_more)
     }
 
-    fn deliver(&self, code: u64, values: Result<&mut Slots, PortError>) {
+    fn deliver(&self, code: u64, values: Result<&mut Slots, Box<PortError>>) {
         match values {
             Ok(slots) => self.hand_out((self.codec.load)(code, slots), false),
             Err(reason) => {

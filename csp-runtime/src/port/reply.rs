@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::task::{Poll, Waker};
 use std::time::{Duration, Instant};
 
-use super::endpoint::deadline_in;
+use super::endpoint::{deadline_in, synced};
 use super::handle::Port;
 use super::way::Sends;
 use crate::PortError;
@@ -103,9 +103,7 @@ impl<T, W: Sends> Port<T, W> {
         deadline: Option<Instant>,
     ) -> Result<V, PortError> {
         let (reply, answer) = Reply::new();
-        self.endpoint
-            .call_blocking(Some(request(reply)), deadline)
-            .0?;
+        synced(self.endpoint.call_blocking(Some(request(reply)), deadline))?;
         let answer = wait_for(self.endpoint.system(), deadline, |it| {
             answer.poll(it.waker())
         });
@@ -114,7 +112,7 @@ impl<T, W: Sends> Port<T, W> {
 
     async fn ask_async<V>(&self, request: impl FnOnce(Reply<V>) -> T) -> Result<V, PortError> {
         let (reply, answer) = Reply::new();
-        self.endpoint.call_async(Some(request(reply))).await.0?;
+        synced(self.endpoint.call_async(Some(request(reply))).await)?;
         poll_fn(|context| answer.poll(context.waker())).await
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::endpoint::{Endpoint, received, sent};
+use super::endpoint::{Endpoint, received, sent, synced};
 use super::handle::Port;
 use super::queue::Outcome;
 use crate::{PortError, SendError};
@@ -49,7 +49,7 @@ impl<T: Send> AnyPort for Endpoint<T> {
     }
 
     fn observe(&self, code: Option<u64>, mover: Mover<'_>) -> Result<(), PortError> {
-        self.call_stepped(None, code, mover).0
+        synced(self.call_stepped(None, code, mover))
     }
 
     fn close(&self) {

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::mem::{self, ManuallyDrop};
 
 use crate::network::Network;
-use crate::sync::thread_local;
+use crate::sync::{thread_local, with_local};
 
 thread_local! {
     /// It is empty when a thread exits. Without a destructor, it is quicker to reach.
@@ -15,7 +15,8 @@ thread_local! {
 
 #[inline(always)]
 fn replace(network: Option<Box<Network>>) -> Option<Box<Network>> {
-    ManuallyDrop::into_inner(CURRENT.with(|current| current.replace(ManuallyDrop::new(network))))
+    let network = ManuallyDrop::new(network);
+    ManuallyDrop::into_inner(with_local!(CURRENT, |it| it.replace(network)))
 }
 
 /// Swaps the current network with that in `home`.
@@ -49,7 +50,7 @@ pub(crate) fn with<T>(act: impl FnOnce(&mut Network) -> T) -> T {
 
 /// Whether this thread is moving some network, so that it must not wait for one.
 pub(crate) fn is_inside() -> bool {
-    IS_INSIDE.with(Cell::get)
+    with_local!(IS_INSIDE, Cell::get)
 }
 
 /// Lends a network to this thread. Embedded Rust may use another system, so these nest.
@@ -63,7 +64,7 @@ impl<'n> Entered<'n> {
     #[inline]
     pub fn new(home: &'n mut Option<Box<Network>>) -> Self {
         exchange(home);
-        let was_inside = IS_INSIDE.with(|is_inside| is_inside.replace(true));
+        let was_inside = with_local!(IS_INSIDE, |is_inside| is_inside.replace(true));
         Self { home, was_inside }
     }
 }
@@ -72,6 +73,6 @@ impl Drop for Entered<'_> {
     #[inline]
     fn drop(&mut self) {
         exchange(self.home);
-        IS_INSIDE.with(|is_inside| is_inside.set(self.was_inside));
+        with_local!(IS_INSIDE, |is_inside| is_inside.set(self.was_inside));
     }
 }

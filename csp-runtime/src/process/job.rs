@@ -11,9 +11,10 @@ use crate::clock::ambient_now;
 use crate::failure::Cause;
 use crate::frame::{Sequel, Then};
 use crate::network::{
-    Arm, Backlog, Job, JobState, Network, Progress, Purpose, Returned, Site, Work, is_traced,
+    Arm, Call, Job, JobState, Network, Progress, Purpose, Returned, Site, Work, is_heavy_since,
+    is_traced,
 };
-use crate::sync::thread_local;
+use crate::sync::{thread_local, with_local};
 
 /// How many steps a job takes in one poll, if it needs no network for them.
 const FUEL: u8 = 16;
@@ -26,7 +27,7 @@ struct Proxy {
     fuel: u8,
     /// How many operators it has placed.
     placed: u32,
-    backlog: Backlog,
+    calls: Vec<Call>,
 }
 
 impl Proxy {
@@ -36,7 +37,7 @@ impl Proxy {
             is_paused: false,
             fuel,
             placed: 0,
-            backlog: Backlog::EMPTY,
+            calls: Vec::new(),
         }
     }
 
@@ -48,7 +49,7 @@ impl Proxy {
 
     #[inline]
     fn spend_fuel(&mut self) -> bool {
-        let has_fuel = self.fuel > 0 && self.backlog.calls.is_empty() && !self.job().is_summoned();
+        let has_fuel = self.fuel > 0 && self.calls.is_empty() && !self.job().is_summoned();
         self.fuel -= u8::from(has_fuel);
         has_fuel
     }
@@ -62,7 +63,7 @@ thread_local! {
 
 #[inline(always)]
 fn with_proxy<T>(act: impl FnOnce(&mut Proxy) -> T) -> T {
-    PROXY.with(|proxy| act(&mut proxy.borrow_mut()))
+    with_local!(PROXY, |proxy| act(&mut proxy.borrow_mut()))
 }
 
 /// Uses the job that this thread is polling.
@@ -84,7 +85,7 @@ pub(super) fn tell(act: impl FnOnce(&mut Network) + Send + 'static) {
 #[cold]
 #[inline(never)]
 pub(super) fn defer(act: impl FnOnce(&mut Network) + Send + 'static) {
-    with_proxy(|proxy| proxy.backlog.calls.push(Box::new(act)));
+    with_proxy(|proxy| proxy.calls.push(Box::new(act)));
 }
 
 /// Ends the job, once its frame is pending.
@@ -95,7 +96,10 @@ pub(super) fn pause() {
 
 /// The same, and has the network offer a prefix.
 pub(super) fn pause_for(arm: Arm) {
-    with_proxy(|proxy| (proxy.is_paused, proxy.backlog.prefix) = (true, Some(arm)));
+    with_proxy(|proxy| {
+        proxy.is_paused = true;
+        proxy.job().choice.offer_prefix(arm);
+    });
 }
 
 fn pause_unless(may: impl FnOnce(&mut Proxy) -> bool) -> bool {
@@ -120,7 +124,7 @@ pub(super) fn may_step() -> bool {
 /// Makes the choice that has been put together a local one, if it can be. Returns whether it is.
 pub(super) fn open_choice(is_last: bool) -> bool {
     with_proxy(|proxy| {
-        let is_alone = proxy.backlog.calls.is_empty() && proxy.job().may_run_ahead;
+        let is_alone = proxy.calls.is_empty() && proxy.job().may_run_ahead;
         is_alone && proxy.job().choice.open(is_last)
     })
 }
@@ -128,13 +132,14 @@ pub(super) fn open_choice(is_last: bool) -> bool {
 /// The job has matched what the winner of its local choice gave.
 #[inline(never)]
 pub(super) fn arm_taken(is_progress: bool) {
-    let unlisted = with_proxy(|proxy| {
-        let (label, code) = (proxy.job().label, proxy.job().choice.winner()?.arm.first);
-        let is_listed = |known: &mut Option<u64>| *known.get_or_insert(code) == code;
-        let is_told = !is_traced() && (!is_progress || is_listed(&mut proxy.backlog.progress));
-        (!is_told).then_some((label, code))
-    });
-    if let Some((label, code)) = unlisted {
+    let unlisted = |job: &mut JobState| {
+        let (code, _) = job.choice.chosen_event()?;
+        let is_listed = !is_traced() && *job.choice.progress.get_or_insert(code) == code;
+        (!is_listed).then_some((job.label, code))
+    };
+    if (is_progress || is_traced())
+        && let Some((label, code)) = with_job(unlisted)
+    {
         defer(move |network| network.record_source(label, code, is_progress));
     }
 }
@@ -184,9 +189,9 @@ pub(crate) fn poll_job(Job { mut frame, state }: Job, waker: &Waker) -> Returned
             Ok(Poll::Ready(exit)) => Progress::Exited(exit),
             Ok(Poll::Pending) if proxy.is_paused => Progress::Paused,
             Ok(Poll::Pending) => Progress::Pending,
-            Err(payload) => Progress::Failed(Cause::of_panic(&*payload)),
+            Err(payload) => Progress::Exited(Err(Cause::of_panic(&*payload).raised())),
         },
-        backlog: proxy.backlog,
-        took: start.map(|start| start.elapsed()),
+        calls: proxy.calls,
+        was_heavy: start.map(is_heavy_since),
     }
 }

@@ -27,6 +27,7 @@ pub trait Futures: Send {
     fn clear(&mut self);
 }
 
+#[inline]
 fn offer_source(arm: Arm, rank: u32, notes: &[Number]) {
     let trigger = Trigger::Source;
     offer(Arm { trigger, ..arm }, rank, notes);
@@ -53,6 +54,7 @@ impl<'f, F: Future<Output = T>, T> Source<'f, F, T> {
     }
 
     /// Adds it to the next choice.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn offer(
         &mut self,
         arm: Arm,

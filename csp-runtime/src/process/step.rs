@@ -14,7 +14,7 @@ use crate::block::Definition;
 use crate::failure::{Failure, Raised};
 use crate::frame::{Exit, Frame};
 use crate::listing::Mark;
-use crate::network::{Arm, Branch, ChoiceSite, Memo, Memory, Network, Trigger, When};
+use crate::network::{Arm, ChoiceSite, Memo, Memory, Network, Trigger, When};
 use crate::random::Random;
 use crate::value::Number;
 
@@ -47,10 +47,15 @@ pub(super) fn wait(begin: impl FnOnce(&mut Network) + Send + 'static) -> Wait {
 }
 
 impl Frame {
-    /// Boxes generated code.
+    /// Boxes generated code. Inlined, it writes only the arguments, rather than copy the whole future.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub fn new<F: Future<Output = Exit> + Send + 'static>(future: F) -> Self {
-        let spare = try_with(|network| network.spare_frame(TypeId::of::<F>()));
-        Self::reusing(spare.flatten(), future)
+        Self::reusing(Self::spare(TypeId::of::<F>()), future)
+    }
+
+    #[inline(never)]
+    fn spare(future: TypeId) -> Option<Self> {
+        try_with(|network| network.spare_frame(future))?
     }
 }
 
@@ -70,7 +75,7 @@ pub const fn arm(number: u32, first: u64, count: u64, reads: u64, writes: bool) 
 /// Names the running component.
 #[cfg_attr(not(debug_assertions), inline(always))]
 pub fn enter(definition: &'static Definition, arguments: &[Number]) {
-    #[cold]
+    #[inline(never)]
     fn in_job(definition: &'static Definition, arguments: &[Number]) {
         with_job(|job| job.label.rename(definition, arguments));
     }
@@ -135,24 +140,13 @@ pub fn offer_again(site: &'static ChoiceSite, values: &[Number]) -> bool {
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn offer(arm: Arm, rank: u32, notes: &[Number]) {
     if try_with(|network| network.offer(arm, rank, notes)).is_none() {
-        offer_in_job(arm, rank, notes, None);
+        offer_in_job(&arm, rank, notes);
     }
 }
 
 #[inline(never)]
-fn offer_in_job(arm: Arm, rank: u32, notes: &[Number], when: Option<When>) {
-    let notes = match notes {
-        [] => Box::default(),
-        _ => notes.into(),
-    };
-    with_job(|job| {
-        job.choice.offer(Branch {
-            arm,
-            rank,
-            notes,
-            when,
-        })
-    });
+fn offer_in_job(arm: &Arm, rank: u32, notes: &[Number]) {
+    with_job(|job| job.choice.offer(*arm, rank, notes, None));
 }
 
 /// The same for `closed`. The arm holds every event of the channel.
@@ -176,13 +170,14 @@ pub fn offer_every(arm: Arm, rank: u32, notes: &[Number], period: Duration) {
     offer_timer(arm, rank, notes, When::Every(period));
 }
 
+#[inline(always)]
 fn offer_timer(mut arm: Arm, rank: u32, notes: &[Number], when: When) {
     arm.trigger = match when {
         When::Every(_) => Trigger::Tick,
         _ => Trigger::Timer,
     };
     if try_with(|network| network.offer_timer(arm, rank, notes, when)).is_none() {
-        offer_in_job(arm, rank, notes, Some(when));
+        with_job(|job| job.choice.offer(arm, rank, notes, Some(when)));
     }
 }
 
@@ -196,29 +191,36 @@ pub fn choose(is_last: bool, has_fallback: bool) -> Wait {
     wait(move |network| network.choose(is_last, has_fallback, false))
 }
 
-/// Asks about the branch that has won a local choice.
-#[inline(never)]
-fn of_winner<T>(ask: impl FnOnce(&Branch) -> T) -> T {
-    with_job(|job| ask(job.choice.winner().expect("a job goes on only after that")))
-}
+const HAS_WON: &str = "a job goes on only after a choice that it has made itself";
 
 /// The arm that won: 0 for an `otherwise`, and no arm's number if a branch has ended.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn chosen() -> u32 {
-    try_with(|network| network.chosen_arm()).unwrap_or_else(|| of_winner(|it| it.arm.number))
+    #[inline(never)]
+    fn in_job() -> u32 {
+        with_job(|job| job.choice.chosen_arm()).expect(HAS_WON)
+    }
+    try_with(|network| network.chosen_arm()).unwrap_or_else(in_job)
 }
 
 /// The code of the event that has just happened, which was not that of a wire.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn event() -> u64 {
-    try_with(|network| network.chosen_event().0).unwrap_or_else(|| of_winner(|it| it.arm.first))
+    #[cold]
+    fn in_job() -> u64 {
+        with_job(|job| job.choice.chosen_event().expect(HAS_WON).0)
+    }
+    try_with(|network| network.chosen_event().0).unwrap_or_else(in_job)
 }
 
 /// One of the notes of the arm that won.
 #[cfg_attr(not(debug_assertions), inline)]
 pub fn noted(index: usize) -> Number {
-    try_with(|network| network.chosen_event().1[index])
-        .unwrap_or_else(|| of_winner(|it| it.notes[index]))
+    #[cold]
+    fn in_job(index: usize) -> Number {
+        with_job(|job| job.choice.chosen_event().expect(HAS_WON).1[index])
+    }
+    try_with(|network| network.chosen_event().1[index]).unwrap_or_else(|| in_job(index))
 }
 
 /// Comes between writing some fields of an event and reading others.
@@ -253,8 +255,7 @@ fn with_memory<T>(mut act: impl FnMut(&mut Option<Box<Memory>>) -> T) -> T {
 
 /// Comes before a `decreases` call.
 pub fn decreases(callee: &'static Definition, measure: u128) -> Result<(), Raised> {
-    let checked = with_memory(|memory| memory.get_or_insert_default().decrease(callee, measure));
-    checked.map_err(|cause| Raised(Box::new(cause)))
+    with_memory(|memory| memory.get_or_insert_default().decrease(callee, measure))
 }
 
 /// Comes before a plain call of a process that has `decreases` calls too.

@@ -47,7 +47,7 @@ impl Driver {
         self.alarm.wake_time()
     }
 
-    pub fn poll(&mut self, context: &mut Context<'_>) -> Poll<Result<(), Error>> {
+    pub fn poll(&mut self, context: &mut Context<'_>) -> Poll<()> {
         let system = &*self.system;
         system.mailbox.register(context.waker());
         let Some(mut engine) = system.engine_for_driver() else {
@@ -57,7 +57,11 @@ impl Driver {
             // A job that is still running wakes the driver as it comes back.
             (Pace::Over, _) | (_, None) => {
                 system.take_down(engine);
-                return system.outcome.get().map_or(Poll::Pending, Poll::Ready);
+                return if system.outcome.is_set() {
+                    Poll::Ready(())
+                } else {
+                    Poll::Pending
+                };
             }
             (Pace::Busy, _) => true,
             (Pace::Idle, Some(network)) => {

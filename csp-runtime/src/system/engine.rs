@@ -113,13 +113,13 @@ impl Engine {
 
     /// Performs a call without its going through the port's queue, if the process is ready for it.
     /// `transfer` is given the event, and stores the values or loads them.
-    #[inline]
+    #[inline(always)]
     pub(super) fn serve(
         &mut self,
         channel: usize,
         request: Request,
-        mut transfer: impl FnMut(u64, &mut Slots),
-    ) -> (Pace, Option<Result<(), PortError>>) {
+        transfer: &mut dyn FnMut(u64, &mut Slots),
+    ) -> (Pace, Option<Result<(), Box<PortError>>>) {
         let mut served = None;
         if !self.poller.inbox.is_empty() {
             return (Pace::Busy, None);

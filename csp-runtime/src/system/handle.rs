@@ -60,7 +60,7 @@ impl Handle {
 
     /// Whether [`join`](Self::join) would return at once.
     pub fn is_finished(&self) -> bool {
-        self.system().outcome.get().is_some()
+        self.system().outcome.is_set()
     }
 }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::pin::Pin;
 use std::sync::Arc;
-use std::task::{Context, Poll};
+use std::task::{Context, Poll, ready};
 
 use super::alarm::Alarm;
 use super::driver::Driver;
@@ -127,10 +127,15 @@ impl Future for Run {
         let Self {
             driver,
             environment,
-            ..
+            keep_alive,
         } = self.get_mut();
         let environment = environment.get_or_insert_with(|| Self::settle_in(driver));
-        environment.in_span(|| driver.poll(context))
+        ready!(environment.in_span(|| driver.poll(context)));
+        // Where there is a handle, the error is that one's.
+        match keep_alive {
+            Some(_) => driver.system.outcome.poll(context),
+            None => Poll::Ready(Ok(())),
+        }
     }
 }
 

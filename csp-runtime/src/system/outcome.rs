@@ -29,13 +29,18 @@ impl Outcome {
         waiter.into_iter().for_each(Waker::wake);
     }
 
-    pub fn get(&self) -> Option<Result<(), Error>> {
-        lock(&self.0).result.clone()
+    pub fn is_set(&self) -> bool {
+        lock(&self.0).result.is_some()
     }
 
+    /// The first to get an error owns it.
     pub fn poll(&self, context: &mut Context<'_>) -> Poll<Result<(), Error>> {
         let mut inside = lock(&self.0);
-        inside.waiter = Some(context.waker().clone());
-        inside.result.clone().map_or(Poll::Pending, Poll::Ready)
+        let Some(result) = inside.result.clone() else {
+            inside.waiter = Some(context.waker().clone());
+            return Poll::Pending;
+        };
+        inside.result = Some(result.as_ref().copied().map_err(Error::lend));
+        Poll::Ready(result)
     }
 }

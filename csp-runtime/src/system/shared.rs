@@ -61,16 +61,18 @@ impl System {
     }
 
     fn try_engine(&self) -> Option<MutexGuard<'_, Engine>> {
-        (0..SPINS).find_map(|_| {
-            try_lock(&self.engine).or_else(|| {
+        try_lock(&self.engine).or_else(|| {
+            // Mail that lies unread shows that the holder is held up itself.
+            let mut spins = (0..SPINS).take_while(|_| !self.mailbox.has_mail());
+            spins.find_map(|_| {
                 (0..4).for_each(|_| std::hint::spin_loop());
-                None
+                try_lock(&self.engine)
             })
         })
     }
 
     /// Ends the turn of a thread other than the driver's. Returns whether the driver is needed.
-    #[inline]
+    #[inline(always)]
     fn unlock(&self, mut engine: MutexGuard<'_, Engine>, pace: Pace) -> bool {
         let needs_driver = engine.needs_driver(pace);
         drop(engine);
@@ -95,13 +97,12 @@ impl System {
     }
 
     /// Performs a call at once, if the network is free and ready for it.
-    #[inline]
     pub fn serve(
         &self,
         channel: usize,
         request: Request,
-        transfer: impl FnMut(u64, &mut Slots),
-    ) -> Option<Result<(), PortError>> {
+        transfer: &mut dyn FnMut(u64, &mut Slots),
+    ) -> Option<Result<(), Box<PortError>>> {
         // A message may be a stop, or an earlier call.
         (!self.mailbox.has_mail()).then_some(())?;
         let mut engine = try_lock(&self.engine)?;

@@ -10,7 +10,7 @@ use super::environment::Environment;
 use super::mailbox::{Mailbox, Message};
 use super::shared::System;
 use crate::failure::Cause;
-use crate::network::{Backlog, ComponentId, Executor, Job, JobId, Keeps, Progress, Returned, Role};
+use crate::network::{ComponentId, Executor, Job, JobId, Keeps, Progress, Returned, Role};
 use crate::process::poll_job;
 use crate::sync::{Mutex, lock, thread};
 
@@ -142,9 +142,9 @@ fn unstarted(job: Job, error: &io::Error) -> Returned {
     let cause = Cause::of_error(format!("no thread could be started for it: {error}"));
     Returned {
         job,
-        progress: Progress::Failed(cause),
-        backlog: Backlog::EMPTY,
-        took: None,
+        progress: Progress::Exited(Err(cause.raised())),
+        calls: Vec::new(),
+        was_heavy: None,
     }
 }
 

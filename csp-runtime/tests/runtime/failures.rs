@@ -25,9 +25,32 @@ fn an_error_comes_back_by_downcast() {
     let error = "x".parse::<u8>().unwrap_err();
     assert_eq!(failure.downcast_ref::<ParseIntError>(), Some(&error));
 
+    assert_eq!(failure.downcast::<ParseIntError>(), Ok(error.clone()));
+
     let mut simulation = Caught::new().simulate(0);
     let failure = simulation.recv(|ports| &ports.caught).unwrap();
     assert_eq!(failure.downcast::<ParseIntError>(), Ok(error));
+}
+
+#[test]
+fn the_ports_leave_an_error_to_whoever_joins() {
+    csp! {
+        channel text(&'static str);
+        pub process Parse = text?text -> do { text.parse::<u8>()?; } -> Parse;
+    }
+    let (ports, parse) = Parse::new().spawn();
+    let at_port = || match ports.text.send("x").map_err(PortError::from) {
+        Err(PortError::Failed(Error::Failed { failure, .. })) => failure,
+        other => panic!("it has not failed: {other:?}"),
+    };
+    ports.text.send("x").unwrap();
+    let Err(Error::Failed { failure, .. }) = parse.join() else {
+        panic!("it has not failed");
+    };
+    let (error, text) = ("x".parse::<u8>().unwrap_err(), failure.to_string());
+    assert_eq!(at_port().downcast_ref(), Some(&error));
+    assert_eq!(failure.downcast(), Ok(error));
+    assert_eq!(at_port().to_string(), text);
 }
 
 csp! {

@@ -107,9 +107,13 @@ impl Network {
     /// Makes the offers of the timers that are due.
     #[inline]
     pub fn ring_timers(&mut self) {
-        if self.earliest_deadline().is_none() {
-            return;
+        if self.earliest_deadline().is_some() {
+            self.ring_due_timers();
         }
+    }
+
+    #[inline(never)]
+    fn ring_due_timers(&mut self) {
         let now = self.clock.elapsed();
         while let Some((offer, turn)) = self.timers.take_due(now, &self.offers) {
             // A timer that was due earlier is not shuffled with this one.

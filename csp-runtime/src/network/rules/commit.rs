@@ -167,6 +167,7 @@ impl Network {
     }
 
     /// Takes the `otherwise` of the oldest choice that has one, if it was made by turn `latest`.
+    #[inline(never)]
     pub(super) fn fall_back(&mut self, latest: Turn) -> bool {
         let is_open = |id, turn| self.offers.is_open(id, turn);
         let Some(id) = self.agenda.take_fallback(latest, is_open) else {

@@ -148,11 +148,10 @@ impl Network {
     pub fn close(&mut self, outcome: Result<(), Error>) {
         if self.outcome.is_none() {
             self.runnable = Runnable::default();
-            let reason = PortError::after(&outcome);
-            self.outcome = Some(outcome);
+            self.outcome = Some(outcome.clone());
             self.deliver();
             for (_, port) in self.ports.iter() {
-                port.callers().fail(reason.clone());
+                port.callers().fail(PortError::kept_after(&outcome));
             }
         }
     }
@@ -168,12 +167,17 @@ impl Network {
 
     /// Whether the process has got as far as writing every field of the channel.
     #[inline]
-    pub(super) fn written(&mut self, channel: usize) -> Result<(), PortError> {
+    pub(super) fn written(&mut self, channel: usize) -> Result<(), Box<PortError>> {
         self.slots.expect_reads(0);
         if self.slots.holds(self.block.channels[channel].all_fields()) {
             return Ok(());
         }
-        Err(match (&self.outcome, self.failures.first()) {
+        Err(self.why_unwritten())
+    }
+
+    #[cold]
+    fn why_unwritten(&self) -> Box<PortError> {
+        Box::new(match (&self.outcome, self.failures.first()) {
             (Some(outcome), _) => PortError::after(outcome),
             (None, Some((_, failure))) => PortError::Failed(failure.clone().into()),
             (None, None) => unreachable!("only a failure keeps a writer from writing"),

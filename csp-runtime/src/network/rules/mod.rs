@@ -25,7 +25,7 @@ mod work;
 
 pub(crate) use self::build::Site;
 pub(crate) use self::network::{Network, Role};
-pub(crate) use self::receive::{Backlog, Progress, Returned};
+pub(crate) use self::receive::{Call, Progress, Returned};
 pub(crate) use self::source::Order;
 pub(crate) use self::steer::MoveName;
 pub(crate) use self::step::Next;

@@ -31,7 +31,7 @@ impl Network {
 
     /// Serves the moving thread's own call, if it can be served and nothing else has a claim to go
     /// first. A sender must then write its values. Returns the event.
-    #[inline]
+    #[inline(always)]
     pub fn serve_mover(&mut self, channel: usize, request: Request) -> Option<u64> {
         if self.has_backlog() || self.outcome.is_some() || self.ports.port(channel).is_closed() {
             return None;
@@ -88,7 +88,7 @@ impl Network {
 
     /// The slots that hold them.
     #[inline]
-    pub fn deliver_to_mover(&mut self, channel: usize) -> Result<&mut Slots, PortError> {
+    pub fn deliver_to_mover(&mut self, channel: usize) -> Result<&mut Slots, Box<PortError>> {
         self.ports.delivery = None;
         self.written(channel).map(|()| &mut self.slots)
     }

@@ -19,11 +19,11 @@ impl Network {
     }
 
     /// The same for a frame that is suspended already.
-    pub fn wait_for(&mut self, arm: Arm) {
+    pub(super) fn wait_for(&mut self, arm: Arm) {
         self.unknown_prefix(arm.first, arm.count, arm.reads, arm.writes, None);
     }
 
-    /// The arm comes in parts, so that the caller need not build it in memory.
+    /// The arm comes in pieces, so that the caller need not build it in memory.
     #[inline(never)]
     fn unknown_prefix(
         &mut self,
@@ -31,9 +31,9 @@ impl Network {
         count: u64,
         reads: u64,
         writes: bool,
-        memo: Option<&mut Memo>,
+        mut memo: Option<&mut Memo>,
     ) -> bool {
-        let arm = Arm {
+        let arm = || Arm {
             first,
             count,
             reads,
@@ -41,7 +41,10 @@ impl Network {
             number: Arm::LONE,
             trigger: Trigger::Partners,
         };
-        let offer = self.find_offer(arm, 0);
+        let offer = match &mut memo {
+            Some(memo) => memo.offer(first, || self.find_offer(arm(), 0)),
+            None => self.find_offer(arm(), 0),
+        };
         let Some(wire) = self.wires.get(offer) else {
             self.running().state = State::Waiting(offer);
             let turn = self.offers.begin_turn(self.current);
@@ -50,7 +53,7 @@ impl Network {
         };
         let is_running = memo.is_some();
         if let Some(memo) = memo {
-            self.wires.remember(memo, first, wire);
+            self.wires.remember(memo, wire);
         }
         self.arrive(&wire, is_running)
     }

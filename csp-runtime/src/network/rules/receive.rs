@@ -1,33 +1,16 @@
 //! Taking a job back, and doing what its frame has asked for meanwhile.
 
 use std::panic::{self, AssertUnwindSafe};
-use std::time::Duration;
 
 use super::network::Network;
-use crate::failure::{Cause, Failure};
+use crate::failure::{Cause, Failure, Raised};
 use crate::frame::Exit;
 use crate::network::components::{State, Work};
 use crate::network::jobs::{Job, JobState, Orphan, Purpose};
-use crate::network::offers::Arm;
+use crate::network::offers::{Arm, Trigger};
 
-type Call = Box<dyn FnOnce(&mut Network) + Send>;
-
-/// What a frame has asked of the network during a job. The commonest need no box.
-pub(crate) struct Backlog {
-    /// A source that has made progress.
-    pub progress: Option<u64>,
-    pub calls: Vec<Call>,
-    /// The prefix that it waits for.
-    pub prefix: Option<Arm>,
-}
-
-impl Backlog {
-    pub const EMPTY: Self = Self {
-        progress: None,
-        calls: Vec::new(),
-        prefix: None,
-    };
-}
+/// What a frame has asked of the network during a job.
+pub(crate) type Call = Box<dyn FnOnce(&mut Network) + Send>;
 
 /// How the poll of a job came out.
 pub(crate) enum Progress {
@@ -35,17 +18,17 @@ pub(crate) enum Progress {
     Pending,
     /// It needs the network.
     Paused,
+    /// It has returned, or panicked.
     Exited(Exit),
-    Failed(Cause),
 }
 
 /// A job on its way back.
 pub(crate) struct Returned {
     pub job: Job,
     pub progress: Progress,
-    pub backlog: Backlog,
+    pub calls: Vec<Call>,
     /// Set if it was timed.
-    pub took: Option<Duration>,
+    pub was_heavy: Option<bool>,
 }
 
 impl Returned {
@@ -56,8 +39,8 @@ impl Returned {
         let job = &*self.job.state;
         matches!(self.progress, Progress::Pending)
             && job.purpose.is_async()
-            && self.backlog.progress.is_none()
-            && self.backlog.calls.is_empty()
+            && job.choice.progress.is_none()
+            && self.calls.is_empty()
             && (!job.choice.is_open() || (job.choice.is_covered() && !job.is_summoned()))
     }
 }
@@ -69,10 +52,11 @@ impl Network {
             Ok(was_woken) => was_woken,
             Err(orphan) => return self.receive_orphan(returned, &orphan),
         };
-        let (Job { frame, mut state }, backlog) = (returned.job, returned.backlog);
+        let Job { frame, mut state } = returned.job;
         let (id, purpose) = (state.component, state.purpose);
-        if let (Purpose::Work(Work::Plain(block)), Some(took)) = (purpose, returned.took) {
-            self.profile.record(block, took);
+        if let (Purpose::Work(Work::Plain(block)), Some(was_heavy)) = (purpose, returned.was_heavy)
+        {
+            self.profile.record(block, was_heavy);
         }
         self.current = id;
         let component = self.running();
@@ -81,28 +65,33 @@ impl Network {
         self.licence.is_at_port = false;
         if self.outcome.is_some() {
             return match returned.progress {
-                Progress::Failed(cause) => self.failed(frame, cause),
+                Progress::Exited(failure @ Err(_)) => self.exited(frame, failure),
                 _ => self.running().put_frame(frame),
             };
         }
-        if let Some(code) = backlog.progress.filter(|_| self.timers.is_counting()) {
+        if let Some(code) = state
+            .choice
+            .progress
+            .take()
+            .filter(|_| self.timers.is_counting())
+        {
             self.release_brake_for(code);
         }
+        let prefix = state.choice.take_prefix();
         if state.choice.has_offers() {
             let is_pending = matches!(returned.progress, Progress::Pending);
             self.receive_offers(&mut state, is_pending);
         }
         self.jobs.keep(state);
-        self.scratch.placed.clear();
-        for call in backlog.calls {
-            call(self);
+        if !returned.calls.is_empty() {
+            self.scratch.placed.clear();
+            returned.calls.into_iter().for_each(|call| call(self));
         }
-        if let Some(arm) = backlog.prefix {
+        if let Some(arm) = prefix {
             self.wait_for(arm);
         }
         match returned.progress {
             Progress::Exited(exit) => self.exited(frame, exit),
-            Progress::Failed(cause) => self.failed(frame, cause),
             _ if self.running().state != State::Running => self.suspend(frame),
             Progress::Paused => {
                 self.running().put_frame(frame);
@@ -131,13 +120,14 @@ impl Network {
         if is_pending && job.choice.is_open() && self.cover(job) {
             return;
         }
-        let (is_last, branches) = job.choice.take_offers();
-        for it in branches {
+        for (it, notes) in job.choice.offers() {
             match it.when {
-                Some(when) => self.offer_timer(it.arm, it.rank, &it.notes, when),
-                None => _ = self.offer(it.arm, it.rank, &it.notes),
+                Some(when) => self.offer_timer(it.arm, it.rank, notes, when),
+                None => _ = self.offer(it.arm, it.rank, notes),
             }
         }
+        let is_last = job.choice.is_last();
+        job.choice.clear();
         if let Some(is_last) = is_last.filter(|_| is_pending) {
             self.choose(is_last, false, true);
         }
@@ -146,11 +136,13 @@ impl Network {
     /// Undertakes to summon a job when a timer or a `closed` of its choice is ready, unless one is.
     fn cover(&mut self, job: &mut JobState) -> bool {
         let deadline = job.choice.deadline();
-        let is_open = |arm| {
-            let offer = self.find_offer(arm, 0);
-            self.offers[offer].links().is_none()
+        let is_closed = |arm: Arm| {
+            arm.trigger == Trigger::Closed && {
+                let offer = self.find_offer(arm, 0);
+                self.offers[offer].links().is_some()
+            }
         };
-        let is_dormant = job.choice.closings().all(is_open)
+        let is_dormant = !job.choice.offers().map(|(it, _)| it.arm).any(is_closed)
             && deadline.is_none_or(|due| due > self.clock.elapsed());
         if is_dormant {
             job.heed_summons();
@@ -164,7 +156,9 @@ impl Network {
     fn receive_orphan(&mut self, returned: Returned, orphan: &Orphan) {
         let label = returned.job.state.label;
         let failure = match &returned.progress {
-            Progress::Failed(cause @ Cause::Panic(_)) => Some(cause.clone()),
+            Progress::Exited(Err(Raised(cause))) if matches!(**cause, Cause::Panic(_)) => {
+                Some(Cause::clone(cause))
+            }
             _ => None,
         };
         let dropped = panic::catch_unwind(AssertUnwindSafe(|| drop(returned)));

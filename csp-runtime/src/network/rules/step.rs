@@ -27,7 +27,7 @@ pub(crate) enum Next {
 
 impl Network {
     /// Prepares for at most `fuel` steps.
-    #[inline]
+    #[inline(always)]
     pub fn begin(&mut self, role: Role, fuel: u32) {
         self.role = role;
         self.agenda
