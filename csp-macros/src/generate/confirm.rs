@@ -3,10 +3,10 @@
 
 use std::collections::HashSet;
 
-use csp_language::block::Awaits;
 use csp_language::block::tree::{ConstantRead, ModelType, Name, Resolution, Rust};
-use proc_macro2::{Ident, TokenStream};
-use quote::{quote, quote_spanned};
+use csp_language::block::{Awaits, Usage};
+use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use quote::{format_ident, quote, quote_spanned};
 
 use super::Coder;
 use super::value::number;
@@ -50,35 +50,67 @@ impl Coder<'_> {
         }
     }
 
-    /// Some Rust binds none of these names anew.
-    pub(super) fn confirm_not_rebound(&self, rust: Rust, names: &[&Name]) -> Around {
-        if names.is_empty() {
-            return Around::default();
+    /// The `statements` of a block, which bind none of these names anew. A Rust variable is looked
+    /// at just after each macro that it is given to, since a later statement may move it.
+    pub(super) fn confirm_not_rebound(
+        &self,
+        (rust, statements): (Rust, TokenStream),
+        [model, own]: [Vec<&Name>; 2],
+    ) -> TokenStream {
+        if model.is_empty() && own.is_empty() {
+            return statements;
         }
         let span = self.near_rust(rust);
         let guard = Ident::new("give_what_the_macro_binds_a_new_name", span);
-        let names = names.iter().map(|name| {
-            let mut name = self.tokens.ident(name);
-            name.set_span(name.span().located_at(span));
-            name
-        });
-        let names = Vec::from_iter(names);
-        let types = quote_spanned!(span=> (#(__csp::TypeOf::of(&#names),)*));
-        let unknown = names
-            .iter()
-            .map(|_| quote!(__csp::TypeOf(::core::marker::PhantomData)));
-        Around {
-            before: quote_spanned! {span=>
-                let #guard = <__csp::NotBoundAgainByAMacro<'_> as ::core::default::Default>::default();
-                let __types = if true { (#(#unknown,)*) } else { return __csp::any(); #types };
-            },
+        let mut before = quote_spanned!(span=> let #guard = <__csp::NotBoundAgainByAMacro<'_> as ::core::default::Default>::default(););
+        let mut check = |names: Vec<&Name>, number: usize| {
+            let located = |name: &&Name| {
+                let mut name = self.tokens.ident(name);
+                name.set_span(name.span().located_at(span));
+                name
+            };
+            let (names, known) = (
+                Vec::from_iter(names.iter().map(located)),
+                format_ident!("__types{number}", span = span),
+            );
+            names.first()?;
+            let types = quote_spanned!(span=> (#(__csp::TypeOf::of(&#names),)*));
+            let unknown =
+                (names.iter()).map(|_| quote!(__csp::TypeOf(::core::marker::PhantomData)));
+            before.extend(quote_spanned!(span=> let #known = if true { (#(#unknown,)*) } else { return __csp::any(); #types };));
             // If a type differs, rustc stops before it looks at the borrows.
-            after: quote_spanned!(span=> if false {
-                __csp::keeps_types((__types, #types));
+            Some(quote_spanned!(span=> if false {
+                __csp::keeps_types((#known, #types));
                 #(#guard.check(&#names);)*
                 return __csp::any();
-            }),
+            }))
+        };
+        let given_to = |call: &Group| {
+            let words = Usage::of(&call.stream()).words;
+            Vec::from_iter(own.iter().copied().filter(|it| words.contains(it.bare())))
+        };
+        let (tokens, mut code, mut last) = (Vec::from_iter(statements), TokenStream::new(), model);
+        let is = |sign: char, token: &TokenTree| matches!(token, TokenTree::Punct(it) if it.as_char() == sign);
+        for end in 1..=tokens.len() {
+            code.extend([tokens[end - 1].clone()]);
+            match &tokens[..end] {
+                [.., bang, TokenTree::Group(call), next] if is('!', bang) && is(';', next) => {
+                    code.extend(check(given_to(call), end));
+                }
+                // Tokens do not show whether a statement ends here.
+                [.., bang, TokenTree::Group(call)]
+                    if is('!', bang) && call.delimiter() == Delimiter::Brace =>
+                {
+                    last.extend(given_to(call));
+                }
+                [.., TokenTree::Group(fragment)] if fragment.delimiter() == Delimiter::None => {
+                    last.extend(given_to(fragment));
+                }
+                _ => {}
+            }
         }
+        let after = check(last, 0);
+        quote!(#before #code #after)
     }
 
     /// These constants have, here, the values that the proof has taken for them.

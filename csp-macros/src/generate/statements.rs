@@ -41,18 +41,15 @@ impl<'t> Coder<'t> {
             && !self.exports_items(block, at.rest, at.then)
     }
 
-    /// The names that the rest of the chain would take for older variables, if a macro bound them.
-    fn relied_on(&self, at: Do<'t>, is_closed: bool) -> Vec<&'t Name> {
+    /// The model variables, and the Rust ones, that the rest of the chain would take for the older
+    /// ones if a macro bound them.
+    fn relied_on(&self, at: Do<'t>, is_closed: bool) -> [Vec<&'t Name>; 2] {
         let live = at.step.live.iter().filter(|_| at.block.is_opaque);
         let model = live.filter_map(|id| self.tree.variables[id.index()].name.as_ref());
-        let rust = at
-            .block
-            .may_rebind
-            .iter()
-            .filter(|_| is_closed || at.is_early);
-        model
-            .chain(rust.filter(|name| self.is_used_after(at, name)))
-            .collect()
+        let is_relied_on =
+            |name: &&Name| (is_closed || at.is_early) && self.is_used_after(at, name);
+        let rust = at.block.may_rebind.iter().filter(is_relied_on);
+        [model.collect(), rust.collect()]
     }
 
     /// The statements of a block, and the variables that they leave in scope.
@@ -63,15 +60,14 @@ impl<'t> Coder<'t> {
         let open =
             last.filter(|last| !matches!(last, TokenTree::Punct(end) if end.as_char() == ';'));
         let end = open.map(|last| quote_spanned!(Span::call_site().located_at(last.span())=> ;));
-        let Around { before, after } =
-            self.confirm_not_rebound(block.rust, &self.relied_on(at, is_closed));
+        let statements = (block.rust, quote!(#rust #end));
+        let mut code = self.confirm_not_rebound(statements, self.relied_on(at, is_closed));
         let reads = self.tree.constant_reads[block.constant_reads.clone()].iter();
         let may_declare =
             |name: &Name| usage.words.contains(name.bare()) || usage.words.contains("use");
         let reads = reads
             .filter(|read| (block.is_opaque || !block.items.is_empty()) && may_declare(&read.name));
-        let constants = self.confirm_constants(reads);
-        let mut code = quote!(#before #rust #end #after #constants);
+        code.extend(self.confirm_constants(reads));
         let mut bound: Vec<_> = block.variables().collect();
         if is_closed {
             let unused = self.confirm_unused(std::mem::take(&mut bound));

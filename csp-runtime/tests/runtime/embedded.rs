@@ -230,3 +230,20 @@ fn the_model_leaves_out_what_cfg_does() {
     let (ports, _handle) = Main::new(0).spawn();
     assert_eq!(Vec::from_iter(ports.model.iter()), [2, 4]);
 }
+
+#[test]
+fn a_variable_may_be_moved_after_a_macro_has_looked_at_it() {
+    macro_rules! look {
+        ($value:expr) => {
+            assert!(!$value.0.is_empty())
+        };
+    }
+    csp! {
+        channel out(u8);
+        pub process Main(pair: (String, u8)) =
+            do { assert_ne!(pair, Default::default()); look!(pair); let name = pair.0; drop(name); } ->
+            out!(pair.1) -> SKIP;
+    }
+    let (ports, _handle) = Main::new(("name".into(), 7)).spawn();
+    assert_eq!(ports.out.recv(), Ok(7));
+}

@@ -212,7 +212,11 @@ impl Writer {
             (8, _) if self.unnamed.contains(&"f") => {
                 return format!("fn {}(y: u64) -> u64 {{ y ^ 2 }}", self.item("f"));
             }
-            (9, _) => (format!("bind!({name}, {value});"), Type::U64, false),
+            (9, _) => {
+                let call = self.one_of(&["bind!(@);", "info!(@);", "bind! { @ }"]);
+                let call = call.replace('@', &format!("{name}, {value}"));
+                (call, Type::U64, false)
+            }
             (10, _) => (
                 format!("let pair!({name}) = ({value}, 0);"),
                 Type::U64,

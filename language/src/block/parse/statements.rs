@@ -67,9 +67,8 @@ impl Parser<'_> {
                 syn::Stmt::Macro(syn::StmtMacro { mac, .. })
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _) => {
                     declared.is_opaque = true;
-                    if !is_standard(mac) {
-                        given.extend(loose_words(mac));
-                    }
+                    let is_standard = is_standard(mac);
+                    given.extend(loose_words(mac).into_iter().map(|it| (it, is_standard)));
                 }
                 _ => {}
             }
@@ -83,13 +82,16 @@ impl Parser<'_> {
             |before: &Token| !(before.is("if") || before.is("while") || before.is_punct('&'));
         let binds = self.let_bindings(tokens, is_statement);
         let (mut may_bind, mut may_rebind) = (Vec::new(), Vec::new());
-        for word in &given {
+        for (word, is_standard) in &given {
             let name = self.ident_name(word);
             match self.locals.spelled(&name.text).last() {
                 _ if binds
                     .iter()
                     .chain(&items)
                     .any(|it| it.bare() == name.bare()) => {}
+                // Only its name says that it is standard, so rustc confirms that it binds nothing.
+                Some((_, Local::Rust)) if *is_standard => may_rebind.push(name),
+                _ if *is_standard => {}
                 // A block with `let`s of its own would have to keep them too.
                 Some((_, Local::Model(_))) if binds.is_empty() => {
                     self.gives_model_variable_to_macro = true;
