@@ -247,3 +247,27 @@ fn a_variable_may_be_moved_after_a_macro_has_looked_at_it() {
     let (ports, _handle) = Main::new(("name".into(), 7)).spawn();
     assert_eq!(ports.out.recv(), Ok(7));
 }
+
+#[test]
+fn a_macro_is_given_the_variable_that_hygiene_says() {
+    macro_rules! bump {
+        ($name:ident) => {
+            $name += 1
+        };
+    }
+    macro_rules! block {
+        ($x:ident) => {
+            csp! {
+                channel go, never, out(u64);
+                #[allow(unfulfilled_lint_expectations)]
+                pub process Main(x: u64, $x: 0..2) =
+                    (do { bump!(x); } -> go -> do { x += 10; } -> SKIP [] never -> STOP)
+                    ; out!(x + $x as u64) -> SKIP;
+            }
+        };
+    }
+    block!(x);
+    let (ports, _handle) = Main::new(100, 0).spawn();
+    ports.go.sync().unwrap();
+    assert_eq!(ports.out.recv(), Ok(111));
+}

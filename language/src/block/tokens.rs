@@ -48,8 +48,8 @@ impl Tokens {
         one.bare() == other.bare() && has_same_hygiene(span(one), span(other))
     }
 
-    /// Whether this is a variable's name, given to a macro in a pattern. After the pattern it may
-    /// mean a new variable, or still the old one.
+    /// Whether this is a variable's name, given to a macro that is taken to bind it. From there on it
+    /// may mean a new variable, or still the old one.
     pub fn may_be_older(&self, bound: &Name) -> bool {
         self.doubtful_bindings.contains(&bound.site)
     }

@@ -201,7 +201,7 @@ impl Writer {
                     "{{ let g = |{target}: u64| {target} ^ 9; {target} = g({target}); }}"
                 );
             }
-            (2, Some(target)) => return format!("bump!({target});"),
+            (2, Some(target)) => return format!("{target} ^= 6;"),
             (3, _) => return format!("{{ let one = {value}; list.push(one); }}"),
             (4, _) => return format!("let mut list = [list.clone(), vec![{value}]].concat();"),
             (5, _) => return "let size = size + 1;".to_owned(),
@@ -244,7 +244,7 @@ impl Writer {
                 false,
             ),
             (16 | 24 | 25, _) => return self.non_binding(target.unwrap_or(name)),
-            (26 | 27, Some(target)) => return format!("{target} ^= 6;"),
+            (26 | 27, Some(target)) => return format!("bump!({target});"),
             (28, _) => (
                 format!("#[cfg(not(any()))] let mut {name} = {value};"),
                 Type::U64,

@@ -84,17 +84,18 @@ impl Parser<'_> {
         let (mut may_bind, mut may_rebind) = (Vec::new(), Vec::new());
         for (word, is_standard) in &given {
             let name = self.ident_name(word);
-            match self.locals.spelled(&name.text).last() {
-                _ if binds
-                    .iter()
-                    .chain(&items)
-                    .any(|it| it.bare() == name.bare()) => {}
+            let is_same = |other: &Name| self.tokens.is_same(other, &name);
+            let spelled = self.locals.spelled(&name.text);
+            let meant = spelled.iter().rfind(|(other, _)| is_same(other));
+            match meant.or(spelled.last()) {
+                _ if binds.iter().chain(&items).any(is_same) => {}
                 // Only its name says that it is standard, so rustc confirms that it binds nothing.
                 Some((_, Local::Rust)) if *is_standard => may_rebind.push(name),
                 _ if *is_standard => {}
                 // A block with `let`s of its own would have to keep them too.
                 Some((_, Local::Model(_))) if binds.is_empty() => {
                     self.gives_model_variable_to_macro = true;
+                    self.tokens.doubt_binding(&name);
                     match self.context.macros_rebind {
                         true => may_bind.push(name),
                         false => may_rebind.push(name),
