@@ -6,7 +6,7 @@ use super::Parser;
 use super::scope::Local;
 use super::token::{self, Token};
 use super::usage::{is_standard, loose_words};
-use crate::block::tree::Statements;
+use crate::block::tree::{Name, Statements};
 
 /// The names that items declare, and whether there may be others.
 #[derive(Default)]
