@@ -8,6 +8,7 @@ use std::io;
 use std::panic::{self, AssertUnwindSafe};
 
 use csp_analysis::{Site, with_large_stack};
+use csp_language::Question;
 use csp_language::block::{Block, Wiring, evaluate, outline, parse_with, relied_on};
 use proc_macro2::TokenStream;
 
@@ -89,13 +90,14 @@ struct Checked {
 }
 
 fn check(mut block: Block, header: &Header) -> io::Result<Checked> {
-    // Only code that is built has arms for rustc to confirm, and an editor asks at every key.
-    let (tree, is_built) = (&block.tree, block.errors.is_empty() && !header.is_editor);
+    // An editor waits for this at every key, so it is spared the searches of assertions.
+    let (tree, is_read, is_built) = (&block.tree, block.errors.is_empty(), !header.is_editor);
     let (wiring, errors, relied_on) = with_large_stack(|| {
         let evaluation = evaluate(tree);
-        let unproved = evaluation.verify();
+        let unproved =
+            evaluation.verify_where(|query| is_built || query.question == Question::Livelock);
         let errors = [evaluation.errors, unproved].concat();
-        let relied_on = (is_built && errors.is_empty()).then(|| relied_on(tree));
+        let relied_on = (is_built && is_read && errors.is_empty()).then(|| relied_on(tree));
         (evaluation.wiring, errors, relied_on.unwrap_or_default())
     })?;
     block.errors.extend(errors);

@@ -77,6 +77,10 @@ impl Coder<'_> {
                 .pop_if(|last| matches!(last, TokenTree::Punct(_)))
                 .is_some()
             {}
+            // A runtime that is given by its path counts as the user's own, for a rename to change.
+            if path.iter().any(|word| word.to_string() == "csp_runtime") {
+                continue;
+            }
             for token in &mut path {
                 token.set_span(token.span().located_at(Span::call_site()));
             }

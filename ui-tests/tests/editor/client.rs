@@ -59,7 +59,7 @@ fn make_crates() -> PathBuf {
     ];
     for (name, folder, more) in manifests {
         let manifest = format!(
-            "[package]\nname = '{name}'\nedition = '2024'\n[dependencies]\ncsp-runtime.path = {runtime:?}\n{more}"
+            "[package]\nname = '{name}'\nedition = '2024'\n[dependencies]\ncsp-runtime = {{ path = {runtime:?}, features = ['parts'] }}\n{more}"
         );
         fs::create_dir_all(folder.join("src")).unwrap();
         fs::write(folder.join("Cargo.toml"), manifest).unwrap();

@@ -25,6 +25,15 @@ mod kit {
             inlet?value -> for _ in 0..times { outlet!(value.clone()) -> SKIP } ; Repeat(times);
         pub process Idle = STOP;
     }
+
+    pub mod generic {
+        csp_runtime::csp! {
+            use super::Repeat;
+            type U: Clone;
+            channel first(U), last(U);
+            pub process Thrice = Repeat::<U>(3)[[inlet <- first, outlet <- last]];
+        }
+    }
 }
 
 csp! {

@@ -46,6 +46,8 @@ fn a_block_can_be_edited() {
     complete(editor, faults);
     survive_errors(editor, faults);
     survive_a_wrong_use(editor, faults);
+    leave_a_standard_part(editor, faults);
+    mark_a_livelock(editor, faults);
     assert!(faults.is_empty(), "{}", faults.join("\n"));
 }
 
@@ -267,4 +269,23 @@ fn survive_a_wrong_use(editor: &mut Editor, faults: &mut Vec<String>) {
     let marks = editor.diagnostics().into_iter();
     faults
         .extend(marks.filter(|mark| !mark.contains("Absent") && !mark.contains("parts_of_Depot")));
+}
+
+/// A channel that joins one of its own is still one name of its own.
+fn leave_a_standard_part(editor: &mut Editor, faults: &mut Vec<String>) {
+    let text = with_item(
+        "use csp_runtime::parts::Latest; channel\n/// About input.\ninput(u32);
+        pub process New = Latest::<u32>[[output <- echoed]] || input!1 -> STOP;",
+    );
+    editor.edit(&text);
+    faults.extend(editor.diagnostics());
+    navigate(editor, &text, "input", faults);
+}
+
+fn mark_a_livelock(editor: &mut Editor, faults: &mut Vec<String>) {
+    editor.edit(&with_item("pub process New = do {} -> New;"));
+    let marks = editor.diagnostics();
+    if !marks.iter().any(|mark| mark.contains("can livelock")) {
+        faults.push(format!("a livelock is marked with {marks:?}"));
+    }
 }

@@ -12,7 +12,7 @@ mod process;
 use proc_macro2::{Delimiter, Ident, Span, TokenStream};
 use quote::quote;
 
-use self::names::{Declared, Meaning};
+use self::names::{Declared, Meaning, unplaced};
 use super::attribute::MAX_NESTING;
 use super::cursor::Cursor;
 use super::item::RawItem;
@@ -51,6 +51,11 @@ pub fn outline(input: TokenStream, context: &Context, runtime: &TokenStream) -> 
     let all = |keyword: &'static str| items.iter().filter(move |it| it.text[0].is(keyword));
     let imports = all("use").map(|item| token::stream(item.text));
     let types = all("type").map(|item| token::stream(&item.text[1..]));
+    let parameters = outliner
+        .types
+        .iter()
+        .filter_map(|it| it.ident().map(unplaced));
+    let parameters = Vec::from_iter(parameters);
     // The types of fields are repeated where they are used, so they come first.
     let fields = outliner.declared.iter().flat_map(Declared::fields);
     let fields = TokenStream::from_iter(fields.map(|ty| variable(quote!(_), ty)));
@@ -62,7 +67,9 @@ pub fn outline(input: TokenStream, context: &Context, runtime: &TokenStream) -> 
         const _: () = {
             #(#imports;)*
             #[unstable]
-            fn csp_block<#(#types),*>() { #fields #(async { #bodies };)* }
+            fn csp_block<#(#types),*>() where #(#parameters: ::core::marker::Send + 'static),* {
+                #fields #(async { #bodies };)*
+            }
             #[unstable]
             mod csp_block { #names }
         };

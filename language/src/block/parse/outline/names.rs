@@ -188,7 +188,7 @@ impl<'a> Outliner<'a> {
 }
 
 /// A name that an editor will not take for the one that the user wrote.
-fn unplaced(name: &Ident) -> TokenStream {
+pub(super) fn unplaced(name: &Ident) -> TokenStream {
     let mut name = name.clone();
     name.set_span(Span::call_site());
     quote!(#name)
