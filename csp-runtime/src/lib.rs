@@ -53,6 +53,7 @@ mod random;
 mod simulation;
 mod slab;
 mod slots;
+mod sorting;
 mod sync;
 mod system;
 mod value;

@@ -71,6 +71,8 @@ struct Coder<'t> {
     labels: u32,
     /// How many prefixes of the frame being written remember their wires.
     memos: usize,
+    /// Whether the definition being written has a loop, without which no memo is read.
+    has_loop: bool,
     /// The definitions whose mentions a `||` needs.
     listed: Vec<ProcessId>,
     /// The model variables that code has been written to read, and to bind, in order.
@@ -106,6 +108,7 @@ pub(crate) fn block(
         works: tree.parts.iter().map(|part| part.works).sum(),
         labels: 0,
         memos: 0,
+        has_loop: false,
         listed: Vec::new(),
         read: Vec::new(),
         bound: Vec::new(),

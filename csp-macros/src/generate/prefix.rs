@@ -204,7 +204,7 @@ impl<'t> Coder<'t> {
 
     fn lone_offer(&mut self, prefix: Prefix<'t>, span: Span) -> TokenStream {
         if matches!(prefix.trigger, Trigger::Partners) && prefix.is_one_offer() {
-            let memo = Some(self.memos).filter(|&memo| memo < MEMOS);
+            let memo = Some(self.memos).filter(|&memo| memo < MEMOS && self.has_loop);
             self.memos += usize::from(memo.is_some());
             let offer = self.arms(prefix, 1, |arm| match memo {
                 Some(memo) => quote!(__csp::prefix(#arm, &mut __memos[#memo])),

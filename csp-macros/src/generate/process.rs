@@ -30,6 +30,17 @@ fn calls_back(process: &Process, id: ProcessId) -> bool {
     }
 }
 
+/// Whether any code of `process`, which is in the definition `id`, can run twice in one frame.
+fn has_loop(process: &Process, id: ProcessId) -> bool {
+    let is_loop = match &process.kind {
+        ProcessKind::Call(callee, _) | ProcessKind::Decreases(_, callee, _) => *callee == id,
+        ProcessKind::Count(..) | ProcessKind::For(..) => true,
+        ProcessKind::Operator(it) => matches!(**it, Operator::Replicate(Combinator::Sequence, ..)),
+        _ => false,
+    };
+    is_loop || process.children().iter().any(|part| has_loop(part, id))
+}
+
 /// Lets other components, and the executor, have their turn.
 fn pause() -> TokenStream {
     quote!(__csp::Leave::Step.await;)
@@ -48,6 +59,7 @@ impl<'t> Coder<'t> {
     pub(super) fn function(&mut self, id: ProcessId, name: &Ident) -> TokenStream {
         self.current = id;
         let definition = &self.tree.processes[id.index()];
+        self.has_loop = has_loop(&definition.body, id);
         let mut scope = Scope::new(self.tokens, Position::Last(Some(id)));
         let (mut types, mut shown, mut bindings) = (Vec::new(), Vec::new(), TokenStream::new());
         let mut is_valid = true;

@@ -1,5 +1,6 @@
 //! Which of many overlapping ranges hold a code.
 
+use crate::sorting::{pair, sort_by};
 use std::ops::Range;
 
 #[derive(Debug)]
@@ -36,7 +37,7 @@ impl<T: Copy> RangeIndex<T> {
     }
 
     pub fn seal(&mut self) {
-        self.entries.sort_by_key(Entry::key);
+        sort_by(&mut self.entries, |it| pair(it.key().0.into(), it.start));
         self.entries.shrink_to_fit();
     }
 

@@ -14,6 +14,7 @@ use super::panics::on_quiet_threads;
 use super::report::{Report, Totals};
 use super::run::{Decision, Finding, Record, Run, Setup, repeat};
 use crate::random::Random;
+use crate::sorting::sort_by;
 
 /// A round has a share of the runs so far, within these bounds. Small rounds learn sooner, and
 /// large ones keep more cores busy.
@@ -109,7 +110,7 @@ impl<'s> Search<'s> {
         let works = std::iter::repeat_n(work, self.threads.min(numbers.len()));
         let outcomes = on_quiet_threads(&self.setup.environment, works);
         let mut outcomes = Vec::from_iter(outcomes.into_iter().flatten());
-        outcomes.sort_by_key(|&(number, _)| number);
+        sort_by(&mut outcomes, |&(number, _)| number as u128);
         outcomes.into_iter().map(|(_, outcome)| outcome).collect()
     }
 

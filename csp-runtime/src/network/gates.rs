@@ -224,13 +224,11 @@ impl Gates {
         self.gates[gate].sides.iter().filter_map(|side| side.head)
     }
 
-    /// The same for a gate that has one side.
-    #[inline]
-    pub fn sole_head(&self, gate: GateId) -> Option<LinkId> {
-        match *self.gates[gate].sides {
-            [side] => side.head,
-            _ => None,
-        }
+    /// The same for each side, if the gate has `N`.
+    #[inline(always)]
+    pub fn all_heads<const N: usize>(&self, gate: GateId) -> Option<[Option<LinkId>; N]> {
+        let sides: &[Side; N] = self.gates[gate].sides.as_array()?;
+        Some(std::array::from_fn(|side| sides[side].head))
     }
 
     /// The two links of a gate that has two sides, and no rivals on either.

@@ -7,6 +7,7 @@ use super::ids::{GateId, LinkId, NodeId, OperatorId, OperatorTag, ROOT};
 use super::tree::{Kind, Rule, Tree};
 use crate::block::Block;
 use crate::slab::{Column, Id};
+use crate::sorting::sort_by;
 
 /// Where an event next matters, on its way up the tree.
 #[derive(Clone, Copy)]
@@ -183,7 +184,7 @@ impl Router<'_> {
                 } else if operands.len() == 1 {
                     return Passage::Through(code);
                 }
-                operands.sort_unstable();
+                sort_by(&mut operands, |&operand| operand.into());
                 (operands, vec![code])
             }
             Rule::Rename(renaming) => {

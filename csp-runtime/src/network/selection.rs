@@ -5,7 +5,8 @@ use rustc_hash::FxHashSet;
 use super::components::Components;
 use super::gates::{Gates, Origin};
 use super::ids::{ComponentId, GateId, LinkId, OfferId};
-use super::offers::Offers;
+use super::offers::{Offers, Trigger};
+use crate::sorting::{pair, sort_by};
 
 /// One component's share in an event.
 #[derive(Clone, Copy)]
@@ -14,6 +15,34 @@ pub(super) struct Party {
     pub offer: OfferId,
     pub position: u32,
     pub component: ComponentId,
+    /// These are its arm's.
+    pub reads: u64,
+    pub writes: bool,
+    pub trigger: Trigger,
+    /// Whether a biased choice might prefer something else to it.
+    pub is_ranked: bool,
+}
+
+impl Party {
+    /// Nothing unless `link` comes from a live offer.
+    #[inline(always)]
+    fn at(link: LinkId, gates: &Gates, offers: &Offers, components: &Components) -> Option<Self> {
+        let Origin::Offer(id, position) = gates.origin(link) else {
+            return None;
+        };
+        let offer = &offers[id];
+        offers.is_live(id).then_some(())?;
+        Some(Self {
+            link,
+            offer: id,
+            position,
+            component: offer.owner(),
+            reads: offer.arm().reads,
+            writes: offer.arm().writes,
+            trigger: offer.arm().trigger,
+            is_ranked: offer.rank() > 0 || components[offer.owner()].is_contested,
+        })
+    }
 }
 
 /// The rendezvous that was last selected.
@@ -30,6 +59,17 @@ impl Selection {
     #[inline]
     pub fn parties(&self) -> &[Party] {
         &self.parties
+    }
+
+    /// Lends them to a caller that changes the network, until they are [put back](Self::put_back).
+    #[inline]
+    pub fn take_parties(&mut self) -> Vec<Party> {
+        std::mem::take(&mut self.parties)
+    }
+
+    #[inline]
+    pub fn put_back(&mut self, parties: Vec<Party>) {
+        self.parties = parties;
     }
 
     /// Every link that has been selected.
@@ -75,17 +115,13 @@ impl Selection {
             for link in gates.heads(gate) {
                 match gates.origin(link) {
                     Origin::Gate(_) => self.via.push(link),
-                    Origin::Offer(offer, position) if offers.is_live(offer) => {
-                        let component = offers[offer].owner();
-                        self.is_ranked |= offers[offer].rank() > 0 || all[component].is_contested;
-                        self.parties.push(Party {
-                            link,
-                            offer,
-                            position,
-                            component,
-                        });
-                    }
-                    Origin::Offer(offer, _) => self.stale.push((offer, link)),
+                    Origin::Offer(offer, _) => match Party::at(link, gates, offers, all) {
+                        Some(party) => {
+                            self.is_ranked |= party.is_ranked;
+                            self.parties.push(party);
+                        }
+                        None => self.stale.push((offer, link)),
+                    },
                 }
             }
             match self.via.get(descended).map(|&link| gates.origin(link)) {
@@ -104,19 +140,21 @@ impl Selection {
     }
 }
 
-/// The live offer whose turn it is, if that alone makes `gate` ready. It is quicker than selecting.
+/// The live offers whose turn it is, if `gate` has `N` sides and those alone make it ready. It is
+/// quicker than selecting.
 #[inline(always)]
-pub(super) fn sole_party(gate: GateId, gates: &Gates, offers: &Offers) -> Option<Party> {
-    let link = gates.sole_head(gate)?;
-    let Origin::Offer(offer, position) = gates.origin(link) else {
-        return None;
-    };
-    offers.is_live(offer).then(|| Party {
-        link,
-        offer,
-        position,
-        component: offers[offer].owner(),
-    })
+pub(super) fn direct_parties<const N: usize>(
+    gate: GateId,
+    gates: &Gates,
+    offers: &Offers,
+    components: &Components,
+) -> Option<[Party; N]> {
+    let heads = gates.all_heads::<N>(gate)?;
+    let mut parties = [Party::at(heads[0]?, gates, offers, components)?; N];
+    for side in 1..N {
+        parties[side] = Party::at(heads[side]?, gates, offers, components)?;
+    }
+    Some(parties)
 }
 
 fn raised(gate: GateId, gates: &Gates) -> impl Iterator<Item = LinkId> {
@@ -146,7 +184,9 @@ fn retract_stale(gate: GateId, gates: &mut Gates, offers: &mut Offers) {
         _ => None,
     });
     let mut stale = Vec::from_iter(stale);
-    stale.sort_unstable();
+    sort_by(&mut stale, |(offer, link)| {
+        pair(offer.index() as u64, link.index() as u64)
+    });
     stale.dedup();
     for (offer, link) in stale {
         offers.retract(offer, link, gates);

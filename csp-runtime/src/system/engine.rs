@@ -16,7 +16,7 @@ use crate::slots::Slots;
 use crate::{Error, PortError};
 
 /// How many steps a thread other than the driver's takes for others.
-pub(super) const SHORT_TURN: u32 = 64;
+const SHORT_TURN: u32 = 64;
 
 /// Why a turn ended.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -65,12 +65,17 @@ impl Engine {
         self.poller.has_mail()
     }
 
-    /// Has the next turn read a message.
+    /// A short turn that begins with a message.
     #[inline]
-    pub(super) fn hand_in(&mut self, message: Message) {
-        if self.network.is_some() {
+    pub(super) fn turn_with(&mut self, role: Role, message: Message) -> Pace {
+        let Some(network) = &self.network else {
+            return Pace::Over;
+        };
+        if self.poller.has_mail() || !network.is_between_moves() || network.may_fall_back() {
             self.poller.inbox.push_back(message);
+            return self.turn(role, SHORT_TURN);
         }
+        self.turn_after(role, SHORT_TURN, |network| message.read(network))
     }
 
     /// Moves the network for at most `fuel` steps.
@@ -88,9 +93,9 @@ impl Engine {
             let party = with(|network| {
                 network.begin(role, fuel);
                 first(network);
-                network.resume()
+                network.relay(self.poller.has_mail())
             });
-            // A call at a port mostly needs no more than this.
+            // A call at a port, or a job that is back, mostly needs no more than this.
             if let Some(frame) = party {
                 self.poller.relay(frame);
             }
@@ -214,11 +219,17 @@ impl Poller {
     fn relay(&self, first: Frame) {
         let (mut next, mut unwoken) = (Some(first), Context::from_waker(Waker::noop()));
         let has_inbox = !self.inbox.is_empty();
-        while let Some(frame) = next.and_then(|frame| poll(frame, &mut unwoken)) {
+        while let Some(frame) = next {
+            let pending = poll(frame, &mut unwoken);
             let has_mail = has_inbox || self.mailbox.has_mail();
             next = with(
                 #[inline(always)]
-                |network| network.relay(frame, has_mail),
+                |network| {
+                    if let Some(frame) = pending {
+                        network.suspend(frame);
+                    }
+                    network.relay(has_mail)
+                },
             );
         }
     }

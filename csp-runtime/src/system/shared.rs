@@ -3,7 +3,7 @@
 use std::sync::{Arc, OnceLock};
 use std::thread::ThreadId;
 
-use super::engine::{Engine, Pace, SHORT_TURN};
+use super::engine::{Engine, Pace};
 use super::mailbox::{Mailbox, Message};
 use super::outcome::Outcome;
 use crate::PortError;
@@ -88,8 +88,7 @@ impl System {
         let Some(mut engine) = try_lock(&self.engine) else {
             return false;
         };
-        engine.hand_in(Message::Call(channel));
-        let pace = engine.turn(Role::CALLER, SHORT_TURN);
+        let pace = engine.turn_with(Role::CALLER, Message::Call(channel));
         if self.unlock(engine, pace) {
             self.mailbox.wake_driver();
         }
@@ -120,8 +119,7 @@ impl System {
             self.post_report(message);
             return Leftover::default();
         };
-        engine.hand_in(message);
-        let pace = engine.turn(role(), SHORT_TURN);
+        let pace = engine.turn_with(role(), message);
         let (job, has_submitted) = engine
             .network()
             .map(Network::take_kept_job)

@@ -21,14 +21,13 @@ use crate::sync::{Mutex, lock};
 const JOBS_IN_A_ROW: u32 = 64;
 
 /// Where a task finds its job, and leaves it between polls.
-#[derive(Default)]
 struct Handover {
+    component: ComponentId,
     inside: Mutex<Inside>,
     /// Set once its component has no more use for it. That happens under the engine's lock.
     is_retired: AtomicBool,
 }
 
-#[derive(Default)]
 struct Inside {
     job: Option<Job>,
     waker: Option<Waker>,
@@ -99,13 +98,15 @@ impl Executor for Tasks {
                 inside.waker.iter().for_each(Waker::wake_by_ref);
             }
             vacant => {
-                let handover = vacant.insert(Arc::default());
-                lock(&handover.inside).job = job;
+                let handover = vacant.insert(Arc::new(Handover {
+                    component,
+                    inside: Mutex::new(Inside { job, waker: None }),
+                    is_retired: AtomicBool::new(false),
+                }));
                 self.common.environment.spawn(Task {
                     system: self.system.upgrade().expect("it is being moved"),
                     common: Arc::clone(&self.common),
                     handover: Arc::clone(handover),
-                    component,
                 });
             }
         }
@@ -137,11 +138,11 @@ impl Drop for Tasks {
     }
 }
 
+/// With a word more, tokio would give it 256 bytes rather than 128.
 struct Task {
     system: Arc<System>,
     common: Arc<Common>,
     handover: Arc<Handover>,
-    component: ComponentId,
 }
 
 impl Task {
@@ -150,14 +151,14 @@ impl Task {
         let role = || Role {
             keeps: match self.handover.is_retired() {
                 true => Keeps::None,
-                false => Keeps::Own(self.component),
+                false => Keeps::Own(self.handover.component),
             },
             ..self.common.role
         };
         for round in 1.. {
             let message = match job.take() {
                 Some(job) => self.poll_job(job, waker),
-                None => Some(Message::Wake(self.component)),
+                None => Some(Message::Wake(self.handover.component)),
             };
             let Some(leftover) = message.map(|message| self.system.report(message, role)) else {
                 return;

@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 
 use csp_runtime::{Error, csp, now};
 use tokio::sync::mpsc::{UnboundedReceiver, unbounded_channel};
+use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
 const MOMENT: Duration = Duration::from_millis(20);
@@ -161,4 +162,59 @@ async fn a_timer_that_has_lost_does_not_put_off_a_deadlock() {
     }
     let outcome = soon(Once::new().spawn().1.join_async()).await;
     assert!(matches!(outcome, Err(Error::Deadlocked { .. })));
+}
+
+csp! {
+    channel quit, poke, seen(Vec<u32>);
+    source read;
+    timer idle, tick;
+
+    /// The last digit of each item says which kind of choice comes next.
+    process Next(items: UnboundedReceiver<u32>, taken: Vec<u32>, item: u32) =
+        do { taken.push(item); } -> Wait(items, taken, item % 10);
+    process Wait(items: UnboundedReceiver<u32>, taken: Vec<u32>, kind: u32) = match kind {
+        0..3 => read.on(items.recv()) {
+                Some(item) => Wait(items, [taken, vec![item]].concat(), item % 10),
+                None => STOP,
+            }
+            [] idle.after(Duration::from_micros([0, 150, 1 << 32][kind as usize]))
+                -> Wait(items, taken, kind + 1)
+            [] closed(quit) -> Rest(items, taken),
+        3..6 => read.on(items.recv()) { Some(item) => Next(items, taken, item), None => STOP }
+            [] tick.every(Duration::from_micros(300)) -> Wait(items, taken, kind + 1)
+            [] closed(quit) -> Rest(items, taken),
+        6..8 => read.on(items.recv()) { Some(item) => Next(items, taken, item), None => STOP }
+            [] poke -> Wait(items, taken, 0)
+            [] closed(quit) -> Rest(items, taken),
+        _ => biased {
+            closed(quit) -> Rest(items, taken)
+            [] read.on(items.recv()) { Some(item) => Next(items, taken, item), None => STOP }
+        },
+    };
+    process Rest(items: UnboundedReceiver<u32>, taken: Vec<u32>) =
+        do { taken.extend(std::iter::from_fn(|| items.try_recv().ok())); } -> seen!taken -> SKIP;
+
+    pub process Mixed(items: UnboundedReceiver<u32>) = Wait(items, Vec::new(), 2);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn no_run_of_choices_loses_an_item_or_misses_the_close() {
+    let run = |seed| async move {
+        let (mut random, (items, inbox)) = (fastrand::Rng::with_seed(seed), unbounded_channel());
+        let (ports, mixed) = Mixed::new(inbox).spawn();
+        let sent = Vec::from_iter((0..random.usize(..200)).map(|_| random.u32(..)));
+        for &item in &sent {
+            items.send(item).unwrap();
+            match random.u8(..16) {
+                0 => sleep(Duration::from_millis(1)).await,
+                1 => drop(ports.poke.try_sync()),
+                2..8 => tokio::task::yield_now().await,
+                _ => {}
+            }
+        }
+        ports.quit.close();
+        assert_eq!(soon(ports.seen.recv_async()).await, Ok(sent), "seed {seed}");
+        assert_eq!(soon(mixed.join_async()).await, Ok(()));
+    };
+    JoinSet::from_iter((0..300).map(run)).join_all().await;
 }

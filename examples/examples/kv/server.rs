@@ -138,7 +138,6 @@ csp! {
         [] forget?id -> do { topics.forget(id); } -> Fanout(topics)
         [] closed(route) -> SKIP;
 
-    // Each holds for any number of sessions.
     /// A slow terminal holds up no thread that serves clients.
     process Log =
         (Buffer(LOG_BACKLOG)[[input <- log, output <- print]] [| {print} |] Print) hide {print};
@@ -146,6 +145,7 @@ csp! {
         print?line -> do blocking { eprintln!("{line}"); } -> Print
         [] closed(print) -> SKIP;
 
+    // Each holds for any number of sessions.
     assert deadlock_free(Service);
     assert never_stuck(Service);
     assert never_stuck(Log);

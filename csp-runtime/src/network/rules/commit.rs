@@ -5,11 +5,10 @@ use crate::network::components::{Outcome, State};
 use crate::network::ids::{ComponentId, GateId, NodeId, OfferId, ROOT};
 use crate::network::memory::Memory;
 use crate::network::offers::{Trigger, Turn};
-use crate::network::selection::Party;
+use crate::network::selection::{Party, direct_parties};
 
 impl Network {
     /// Picks a live offer for every side of `gate`, or finds that it only seemed ready.
-    #[inline(always)]
     pub(super) fn select(&mut self, gate: GateId) -> bool {
         let (gates, offers) = (&mut self.gates, &mut self.offers);
         self.selection.select(gate, gates, offers, &self.components)
@@ -17,43 +16,48 @@ impl Network {
 
     /// Commits the selected parties to the event of `gate`, which is seen as far up as `by`.
     /// `port_reads` are the fields that a port will take when they have all run.
-    #[inline(always)]
     pub(super) fn commit(&mut self, gate: GateId, by: NodeId, port_reads: u64) {
         if self.journal.is_on() {
             self.record(self.selected_step(gate, by));
         }
         self.selection.rotate(&mut self.gates);
+        let parties = self.selection.take_parties();
+        self.commit_parties(&parties, by, port_reads);
+        self.selection.put_back(parties);
+    }
+
+    /// A short cut for the commonest events: those of so many parties, with no bias to weigh, that
+    /// nobody records.
+    #[inline(always)]
+    pub(super) fn plain_parties<const N: usize>(&self, gate: GateId) -> Option<[Party; N]> {
+        let parties = direct_parties(gate, &self.gates, &self.offers, &self.components)?;
+        let is_plain = parties.iter().all(|party| !party.is_ranked) && !self.journal.is_on();
+        is_plain.then_some(parties)
+    }
+
+    #[inline(always)]
+    pub(super) fn commit_parties(&mut self, parties: &[Party], by: NodeId, port_reads: u64) {
         let mut later_reads = port_reads;
-        for index in 0..self.selection.parties().len() {
-            let party = self.selection.parties()[index];
-            let arm = *self.offers[party.offer].arm();
-            if let Trigger::Timer | Trigger::Tick = arm.trigger {
+        for party in parties {
+            if let Trigger::Timer | Trigger::Tick = party.trigger {
                 self.timer_fired(party.offer);
             }
-            self.commit_party(party, by);
-            if arm.reads != 0 || !arm.writes {
+            self.offers
+                .retract(party.offer, party.link, &mut self.gates);
+            let outcome = Outcome::Event(party.offer, party.position);
+            self.win(party.component, outcome, by);
+            if party.reads != 0 || !party.writes {
                 self.runnable.push(party.component, later_reads);
-                later_reads |= arm.reads;
+                later_reads |= party.reads;
             }
         }
         // Pushed later, so they run earlier.
-        for party in self.selection.parties() {
-            if self.offers[party.offer].arm().writes {
+        for party in parties {
+            if party.writes {
                 self.runnable.push(party.component, later_reads);
             }
         }
         self.run_losers();
-    }
-
-    #[inline(always)]
-    pub(super) fn commit_party(&mut self, party: Party, by: NodeId) {
-        self.offers
-            .retract(party.offer, party.link, &mut self.gates);
-        self.win(
-            party.component,
-            Outcome::Event(party.offer, party.position),
-            by,
-        );
     }
 
     #[inline(always)]

@@ -13,6 +13,7 @@ use crate::network::components::{Attempt, Choice, State, Work};
 use crate::network::ids::{ComponentId, ROOT};
 use crate::network::journal::Step;
 use crate::network::memory::Memory;
+use crate::sorting::sort_by;
 
 impl Network {
     /// Runs the body of a `try`, and then the running frame again.
@@ -125,7 +126,7 @@ impl Network {
             .descent(ROOT)
             .filter_map(|it| self.tree.component(it));
         let mut all = Vec::from_iter(all);
-        all.sort_unstable();
+        sort_by(&mut all, |id| id.index() as u128);
         all.iter().for_each(|&id| self.halt(id));
         all.iter().for_each(|&id| self.drop_frames(id));
         self.handle_failures();

@@ -4,8 +4,9 @@ use super::network::Network;
 use super::perform::{Query, Stage};
 use crate::network::ids::ROOT;
 use crate::network::ports::{Delivery, Matcher, Request};
-use crate::network::selection::sole_party;
+use crate::network::selection::direct_parties;
 use crate::slots::Slots;
+use crate::sorting::sort_by;
 use crate::{Error, PortError};
 
 impl Network {
@@ -47,23 +48,11 @@ impl Network {
         let (&[gate], false) = (&port.gates[..], port.is_two_way()) else {
             return None;
         };
-        let (code, party) = (
-            self.gates.code(gate),
-            sole_party(gate, &self.gates, &self.offers)?,
-        );
-        let offer = &self.offers[party.offer];
-        let is_ranked = offer.rank() > 0 || self.components[party.component].is_contested;
-        if is_ranked || request.code.is_some_and(|it| it != code) || self.journal.is_on() {
-            return None;
-        }
-        let (reads, writes) = (offer.arm().reads, offer.arm().writes);
-        if reads != 0 && writes {
-            return None;
-        }
-        self.slots.expect_reads(reads);
+        let (code, [party]) = (self.gates.code(gate), self.plain_parties(gate)?);
+        request.code.is_none_or(|it| it == code).then_some(())?;
+        self.slots.expect_reads(party.reads);
         let port_reads = self.begin_at_port(channel, request.sends, Delivery::Mover);
-        self.commit_party(party, ROOT);
-        self.runnable.push(party.component, port_reads);
+        self.commit_parties(&[party], ROOT, port_reads);
         Some(code)
     }
 
@@ -111,7 +100,7 @@ impl Network {
         let mut gates = Vec::from_iter(open.flat_map(|(_, port)| port.gates.clone()));
         gates.retain(|&gate| self.select(gate));
         let mut codes = Vec::from_iter(gates.into_iter().map(|gate| self.gates.code(gate)));
-        codes.sort_unstable();
+        sort_by(&mut codes, |&code| code.into());
         codes
     }
 
@@ -136,7 +125,8 @@ impl Network {
     /// Ends an idle system if nothing can ever wake it.
     #[inline]
     pub fn check_deadlock(&mut self) {
-        let is_offered = |gate| sole_party(gate, &self.gates, &self.offers).is_some();
+        let is_offered =
+            |gate| direct_parties::<1>(gate, &self.gates, &self.offers, &self.components).is_some();
         if !(self.sources.any_open() || self.ports.latest().is_some_and(is_offered)) {
             self.look_for_deadlock();
         }

@@ -50,10 +50,8 @@ impl Matcher for Query<'_> {
         };
         let network = &mut *self.network;
         let parties = network.selection.parties().iter();
-        let reads = parties.map(|party| network.offers[party.offer].arm().reads);
-        network
-            .slots
-            .expect_reads(reads.fold(0, |all, it| all | it));
+        let reads = parties.fold(0, |all, party| all | party.reads);
+        network.slots.expect_reads(reads);
         Some(Match {
             gate,
             sends: request.sends,
@@ -126,23 +124,30 @@ impl Query<'_> {
 
 impl Network {
     /// Performs the event of a gate that needs no port, if it is still ready.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn fire(&mut self, gate: GateId) {
         self.gates.set_listed(gate, false);
         let Outlet::Free(by) = self.gates.outlet(gate) else {
             return;
         };
-        if self.is_simulated() {
-            self.shuffle_rivals(gate);
+        match self.plain_parties::<2>(gate) {
+            Some(pair) => self.commit_parties(&pair, by, 0),
+            None => self.fire_any(gate, by),
         }
-        if self.perform(gate, by) && self.gates.is_ready(gate) && !self.gates.set_listed(gate, true)
-        {
+        if self.gates.is_ready(gate) && !self.gates.set_listed(gate, true) {
             self.agenda.schedule(Move::Event(gate));
         }
     }
 
+    #[inline(never)]
+    fn fire_any(&mut self, gate: GateId, by: NodeId) {
+        if self.is_simulated() {
+            self.shuffle_rivals(gate);
+        }
+        self.perform(gate, by);
+    }
+
     /// Performs the event of `gate`, or gives way to one that is preferred. Returns whether it did.
-    #[inline(always)]
     fn perform(&mut self, gate: GateId, by: NodeId) -> bool {
         if !self.select(gate) {
             return false;

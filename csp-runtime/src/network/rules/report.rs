@@ -7,6 +7,7 @@ use crate::network::gates::Origin;
 use crate::network::ids::{ComponentId, GateId, NodeId, OfferId, ROOT};
 use crate::network::journal::{Record, Step};
 use crate::network::offers::Trigger;
+use crate::sorting::sort_by;
 
 impl Network {
     pub(super) fn record(&mut self, step: Step) {
@@ -60,7 +61,9 @@ impl Network {
     }
 
     fn step(&self, code: u64, is_visible: bool, mut parties: Vec<OfferId>) -> Step {
-        parties.sort_by_key(|&offer| !self.offers[offer].arm().writes);
+        sort_by(&mut parties, |&offer| {
+            (!self.offers[offer].arm().writes).into()
+        });
         let name = |offer: OfferId| self.components[self.offers[offer].owner()].label;
         Step {
             event: self.block.event_name(code),

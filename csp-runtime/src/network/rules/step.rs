@@ -46,11 +46,10 @@ impl Network {
         }
     }
 
-    /// Takes back a frame that waits, and gives the next to poll, if only events that need no port
-    /// lie between them. This is nearly all that a busy system does.
+    /// Gives the next frame to poll, if only events that need no port lie before it. This is nearly
+    /// all that a busy system does.
     #[inline(always)]
-    pub fn relay(&mut self, frame: Frame, has_mail: bool) -> Option<Frame> {
-        self.suspend(frame);
+    pub fn relay(&mut self, has_mail: bool) -> Option<Frame> {
         loop {
             if let Some(frame) = self.resume() {
                 return Some(frame);
@@ -65,9 +64,16 @@ impl Network {
             self.begin_move();
             match next {
                 Move::Wire(leader) => self.fire_wire(leader),
-                other => drop(self.make_move(Some(other))),
+                Move::Event(gate) => self.fire(gate),
+                _ => {}
             }
         }
+    }
+
+    /// Whether no rendezvous is in progress, so that mail may be read.
+    #[inline]
+    pub fn is_between_moves(&self) -> bool {
+        self.runnable.is_empty() && self.ports.delivery.is_none() && self.failures.is_empty()
     }
 
     /// The frame of the next party to a rendezvous.
