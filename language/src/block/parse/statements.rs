@@ -89,11 +89,8 @@ impl Parser<'_> {
             let meant = spelled.iter().rfind(|(other, _)| is_same(other));
             match meant.or(spelled.last()) {
                 _ if binds.iter().chain(&items).any(is_same) => {}
-                // Only its name says that it is standard, so rustc confirms that it binds nothing.
-                Some((_, Local::Rust)) if *is_standard => may_rebind.push(name),
-                _ if *is_standard => {}
                 // A block with `let`s of its own would have to keep them too.
-                Some((_, Local::Model(_))) if binds.is_empty() => {
+                Some((_, Local::Model(_))) if binds.is_empty() && !is_standard => {
                     self.gives_model_variable_to_macro = true;
                     self.tokens.doubt_binding(&name);
                     match self.context.macros_rebind {
@@ -101,8 +98,9 @@ impl Parser<'_> {
                         false => may_rebind.push(name),
                     }
                 }
+                // Even if it is standard, since only its name says so.
                 Some(_) => may_rebind.push(name),
-                None if self.is_variable_name(word) => may_bind.push(name),
+                None if !is_standard && self.is_variable_name(word) => may_bind.push(name),
                 None => {}
             }
         }
