@@ -5,8 +5,9 @@ use std::collections::HashSet;
 
 use csp_language::block::tree::{ConstantRead, ModelType, Name, Resolution, Rust};
 use csp_language::block::{Awaits, Usage};
-use proc_macro2::{Delimiter, Group, Ident, TokenStream, TokenTree};
+use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
 use quote::{format_ident, quote, quote_spanned};
+use syn::ext::IdentExt;
 
 use super::Coder;
 use super::value::number;
@@ -16,6 +17,22 @@ use super::value::number;
 pub(super) struct Around {
     pub before: TokenStream,
     pub after: TokenStream,
+}
+
+/// Whether these tokens hold `name =`.
+fn assigns(tokens: &[TokenTree], name: &Name) -> bool {
+    tokens
+        .iter()
+        .enumerate()
+        .any(|(index, token)| match (token, tokens.get(index + 1)) {
+            (TokenTree::Group(group), _) => assigns(&Vec::from_iter(group.stream()), name),
+            (TokenTree::Ident(word), Some(TokenTree::Punct(sign))) => {
+                sign.as_char() == '='
+                    && sign.spacing() == Spacing::Alone
+                    && word.unraw() == name.bare()
+            }
+            _ => false,
+        })
 }
 
 impl Coder<'_> {
@@ -51,7 +68,8 @@ impl Coder<'_> {
     }
 
     /// The `statements` of a block, which bind none of these names anew. A Rust variable is looked
-    /// at just after each macro that it is given to, since a later statement may move it.
+    /// at just after each macro that it is given to, since a later statement may move it. If one
+    /// assigns it, the macro may have moved it, so it is looked at last.
     pub(super) fn confirm_not_rebound(
         &self,
         (rust, statements): (Rust, TokenStream),
@@ -95,7 +113,10 @@ impl Coder<'_> {
             code.extend([tokens[end - 1].clone()]);
             match &tokens[..end] {
                 [.., bang, TokenTree::Group(call), next] if is('!', bang) && is(';', next) => {
-                    code.extend(check(given_to(call), end));
+                    let (assigned, kept): (Vec<_>, _) = (given_to(call).into_iter())
+                        .partition(|name| assigns(&tokens[end..], name));
+                    last.extend(assigned);
+                    code.extend(check(kept, end));
                 }
                 // Tokens do not show whether a statement ends here.
                 [.., bang, TokenTree::Group(call)]

@@ -249,6 +249,29 @@ fn a_variable_may_be_moved_after_a_macro_has_looked_at_it() {
 }
 
 #[test]
+fn a_macro_may_move_a_variable_that_is_assigned_again_or_one_of_its_fields() {
+    macro_rules! eat {
+        ($value:expr) => {
+            drop($value)
+        };
+    }
+    csp! {
+        channel out(String);
+        pub process Main(text: String, pair: (String, u8)) =
+            do {
+                let length = text.len();
+                assert!(!String::into_bytes(text).is_empty());
+                text = length.to_string();
+                eat!(text.into_bytes());
+                text = format!("{length}!");
+                eat!(pair.0);
+            } -> out!(format!("{text}{}", pair.1)) -> SKIP;
+    }
+    let (ports, _handle) = Main::new("four".into(), (String::new(), 7)).spawn();
+    assert_eq!(ports.out.recv().as_deref(), Ok("4!7"));
+}
+
+#[test]
 fn a_macro_is_given_the_variable_that_hygiene_says() {
     macro_rules! bump {
         ($name:ident) => {

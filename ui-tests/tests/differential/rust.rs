@@ -213,9 +213,18 @@ impl Writer {
                 return format!("fn {}(y: u64) -> u64 {{ y ^ 2 }}", self.item("f"));
             }
             (9, _) => {
-                let call = self.one_of(&["bind!(@);", "info!(@);", "bind! { @ }"]);
-                let call = call.replace('@', &format!("{name}, {value}"));
-                (call, Type::U64, false)
+                let call = self.one_of(&[
+                    "bind!(#, @);",
+                    "info!(#, @);",
+                    "bind! { #, @ }",
+                    "bind!(#(@));",
+                    "bind!(all.# = @);",
+                ]);
+                (
+                    call.replace('#', name).replace('@', &value),
+                    Type::U64,
+                    false,
+                )
             }
             (10, _) => (
                 format!("let pair!({name}) = ({value}, 0);"),

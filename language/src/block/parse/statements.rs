@@ -5,7 +5,7 @@ use proc_macro2::Ident;
 use super::Parser;
 use super::scope::Local;
 use super::token::{self, Token};
-use super::usage::{is_standard, loose_words};
+use super::usage::{Given, given_words, is_standard};
 use crate::block::tree::{Name, Statements};
 
 /// The names that items declare, and whether there may be others.
@@ -68,7 +68,9 @@ impl Parser<'_> {
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _) => {
                     declared.is_opaque = true;
                     let is_standard = is_standard(mac);
-                    given.extend(loose_words(mac).into_iter().map(|it| (it, is_standard)));
+                    for (word, place) in given_words(mac) {
+                        given.push((word, place == Given::Alone && !is_standard));
+                    }
                 }
                 _ => {}
             }
@@ -82,7 +84,7 @@ impl Parser<'_> {
             |before: &Token| !(before.is("if") || before.is("while") || before.is_punct('&'));
         let binds = self.let_bindings(tokens, is_statement);
         let (mut may_bind, mut may_rebind) = (Vec::new(), Vec::new());
-        for (word, is_standard) in &given {
+        for &(ref word, is_likely_bound) in &given {
             let name = self.ident_name(word);
             let is_same = |other: &Name| self.tokens.is_same(other, &name);
             let spelled = self.locals.spelled(&name.text);
@@ -90,7 +92,7 @@ impl Parser<'_> {
             match meant.or(spelled.last()) {
                 _ if binds.iter().chain(&items).any(is_same) => {}
                 // A block with `let`s of its own would have to keep them too.
-                Some((_, Local::Model(_))) if binds.is_empty() && !is_standard => {
+                Some((_, Local::Model(_))) if binds.is_empty() && is_likely_bound => {
                     self.gives_model_variable_to_macro = true;
                     self.tokens.doubt_binding(&name);
                     match self.context.macros_rebind {
@@ -98,9 +100,8 @@ impl Parser<'_> {
                         false => may_rebind.push(name),
                     }
                 }
-                // Even if it is standard, since only its name says so.
                 Some(_) => may_rebind.push(name),
-                None if !is_standard && self.is_variable_name(word) => may_bind.push(name),
+                None if is_likely_bound && self.is_variable_name(word) => may_bind.push(name),
                 None => {}
             }
         }
