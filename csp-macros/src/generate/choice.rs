@@ -6,7 +6,8 @@
 
 use csp_language::block::Awaits;
 use csp_language::block::tree::{
-    Doubt, Name, Operator, Process, ProcessKind, Rust, Standing, Step, StepKind, VariableId,
+    Doubt, Name, Operator, Process, ProcessKind, Rust, Standing, Statements, Step, StepKind,
+    VariableId,
 };
 use csp_language::syntax::Combinator;
 use proc_macro2::{Ident, Span, TokenStream};
@@ -29,6 +30,8 @@ enum Carried<'t> {
     Model(VariableId),
     /// One of the [`Menu::kept`].
     Rust(usize),
+    /// What the `use`s of a block bring in.
+    Imports(&'t Statements),
     /// The rest of a sequence. What is bound from here on is not in its scope.
     Sequence(&'t [Process]),
 }
@@ -197,6 +200,7 @@ impl<'t> Coder<'t> {
                         }
                     }));
                 }
+                Carried::Imports(block) => code.extend(self.imports(block)),
                 Carried::Sequence(rest) => {
                     around = Some((std::mem::take(&mut code), self.sequence(rest, &scope)));
                     scope = self.sparing(&scope, Claim::Later, rest).inner();
@@ -356,7 +360,10 @@ impl<'t> Coder<'t> {
         let Around { before, after } = self.early(&step.early_rust(), at, menu);
         let mut rest = |coder: &mut Self, rust: Vec<&'t Name>| {
             let (model, at) = (Vec::new(), &mut at.clone());
-            at.is_in_first_scope &= !matches!(step.kind, StepKind::Do(_));
+            if let StepKind::Do(block) = &step.kind {
+                at.is_in_first_scope = false;
+                at.carried.push(Carried::Imports(block));
+            }
             coder.carrying(Bindings { model, rust }, at, menu, |coder, at, menu| {
                 coder.opening(steps, then, at, menu)
             })
@@ -376,14 +383,17 @@ impl<'t> Coder<'t> {
                     is_early: true,
                 });
                 let rest = rest(self, block.variables().collect());
-                quote!(#statements #rest)
+                match self.imports(block).is_empty() {
+                    true => quote!(#statements #rest),
+                    false => quote!(#[allow(unused_imports)] { #statements #rest }),
+                }
             }
             (_, prefix) => {
                 let prefix = prefix.expect("every other step is an event");
                 let carried = at.carried.clone();
                 let notes = at.carried.iter().filter_map(|&carried| match carried {
                     Carried::Model(id) => Some(variable(id)),
-                    Carried::Rust(_) | Carried::Sequence(_) => None,
+                    _ => None,
                 });
                 menu.offered.push(Offered {
                     step,
@@ -471,6 +481,7 @@ impl<'t> Coder<'t> {
                     .iter()
                     .any(|it| self.uses.process(it, sought))
                     .then_some(true),
+                Carried::Imports(_) => None,
                 Carried::Model(id) => self.uses.model_hides(id, sought).then_some(false),
                 Carried::Rust(index) => {
                     let Kept { used, unused } = &menu.kept[index];

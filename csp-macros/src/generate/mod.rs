@@ -16,6 +16,7 @@ mod entry;
 mod event_enum;
 mod fields;
 mod generics;
+mod imports;
 mod mentions;
 mod network;
 mod part;

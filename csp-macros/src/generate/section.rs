@@ -27,8 +27,10 @@ pub(super) struct Cuts {
 impl<'t> Coder<'t> {
     pub(super) fn cuts(&self, steps: &[Step]) -> Option<Cuts> {
         // An item reaches back to the start of its Rust block, which must not move.
-        let has_items =
-            |step: &Step| matches!(&step.kind, StepKind::Do(block) if !block.items.is_empty());
+        let has_items = |step: &Step| match &step.kind {
+            StepKind::Do(block) => !(block.items.is_empty() && self.imports(block).is_empty()),
+            _ => false,
+        };
         if steps.len() <= LONG_CHAIN || steps.iter().skip(SECTION).any(has_items) {
             return None;
         }

@@ -71,7 +71,9 @@ impl<'t> Coder<'t> {
         let mut bound: Vec<_> = block.variables().collect();
         if is_closed {
             let unused = self.confirm_unused(std::mem::take(&mut bound));
-            code = quote!({ #code } #unused);
+            let imports = self.imports(block);
+            let lint = (!imports.is_empty()).then(|| quote!(#[allow(unused_imports)]));
+            code = quote!(#lint { #code } #imports #unused);
         }
         if at.is_early {
             let Around { before, after } = self.confirm_no_await(&[block.rust]);

@@ -56,7 +56,7 @@ impl<'t> Uses<'t> {
         all.into_iter().any(|rust| match sought {
             Sought::Variable(name) => self.how(rust, name).is_some(),
             Sought::Taken(name) => self.how(rust, name).is_some_and(|it| it.is_whole),
-            Sought::Word(word) => self.of(rust).words.contains(word),
+            Sought::Word(word) => self.of(rust).mentions(word),
         })
     }
 

@@ -272,6 +272,47 @@ fn a_macro_may_move_a_variable_that_is_assigned_again_or_one_of_its_fields() {
 }
 
 #[test]
+fn a_format_string_finds_the_item_of_an_earlier_block() {
+    const WIDTH: usize = 1;
+    csp! {
+        channel never, out(String);
+        pub process Main =
+            (do { let one = 1; const WIDTH: usize = 2; assert_eq!(one, 1); } -> out!(format!("{WIDTH}")) -> SKIP)
+            ; (do { const WIDTH: usize = 3; } -> out!(format!("{:WIDTH$}", 0)) -> SKIP [] never -> STOP)
+            ; out!(format!("{WIDTH}")) -> SKIP;
+    }
+    let (ports, _handle) = Main::new().spawn();
+    assert_eq!(Vec::from_iter(ports.out.iter()), ["2", "  0", "1"]);
+}
+
+mod other {
+    pub fn answer() -> u8 {
+        2
+    }
+}
+
+#[test]
+fn a_use_lasts_for_the_rest_of_its_chain() {
+    fn answer() -> u8 {
+        1
+    }
+    csp! {
+        channel go, never, out(u8);
+        process Glob = do { use other::*; let one = 1; assert_eq!(one, 1); } -> out!(answer()) -> SKIP;
+        process Trait =
+            do { use std::{io::{self}, str::FromStr}; let one = 1; assert_eq!(one, 1); } ->
+            do { use std::str::*; let two = 2; assert_eq!(two, 2); } ->
+            out!(u8::from_str("3").unwrap()) -> SKIP;
+        process Branch = do { use other::*; } -> go -> out!(answer()) -> SKIP [] never -> STOP;
+        process Own =
+            do { enum Own { One } use Own::*; let one = One; assert_eq!(one as u8, 0); } -> out!(answer()) -> SKIP;
+        pub process Main = (Glob ; Trait ; Branch ; Own) hide {go};
+    }
+    let (ports, _handle) = Main::new().spawn();
+    assert_eq!(Vec::from_iter(ports.out.iter()), [2, 3, 2, 1]);
+}
+
+#[test]
 fn a_macro_is_given_the_variable_that_hygiene_says() {
     macro_rules! bump {
         ($name:ident) => {

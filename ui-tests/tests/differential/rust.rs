@@ -165,13 +165,14 @@ impl Writer {
     /// A `String`.
     pub fn text(&mut self, depth: u32) -> String {
         let name = self.one_of(&["x", "y", "width", "i"]);
-        match self.rng.u8(..5) {
+        match self.rng.u8(..6) {
             0 => format!("format!(\"{{{name}}} {{list:?}}\")"),
             1 => format!("format!(\"{{:>size$}}\", {})", self.value(depth)),
             2 => format!(
                 "format!(\"{{{name}:.size$}}\", {name} = {} as f32)",
                 self.value(depth)
             ),
+            3 => format!("format!(\"{{{}}}\")", self.item("K")),
             _ => format!("format!(\"{{}}\", {})", self.value(depth)),
         }
     }
@@ -210,7 +211,12 @@ impl Writer {
                 return format!("const {}: u64 = 2;", self.item("K"));
             }
             (8, _) if self.unnamed.contains(&"f") => {
-                return format!("fn {}(y: u64) -> u64 {{ y ^ 2 }}", self.item("f"));
+                let item = self.one_of(&[
+                    "fn @(y: u64) -> u64 { y ^ 2 }",
+                    "use other::@;",
+                    "use other::*;",
+                ]);
+                return item.replace('@', self.item("f"));
             }
             (9, _) => {
                 let call = self.one_of(&[

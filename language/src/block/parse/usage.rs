@@ -157,6 +157,11 @@ impl Usage {
         }
         usage
     }
+
+    /// Whether it has this word, be it only in a format string.
+    pub fn mentions(&self, word: &str) -> bool {
+        self.words.contains(word) || self.variables.contains_key(word)
+    }
 }
 
 #[derive(Default)]
