@@ -273,7 +273,10 @@ impl<'t> Coder<'t> {
                 Awaits::Yes => true,
             },
             Doubt::Declares(block, rest, then) => {
-                let is_used = |name| self.uses.chain(rest, then, Sought::Variable(name));
+                let is_used = |name| {
+                    self.is_variable(name, rest, then)
+                        && self.uses.chain(rest, then, Sought::Variable(name))
+                };
                 (at.standing.is_replicated && block.may_bind.iter().any(is_used))
                     || self.exports_items(block, rest, then)
             }
@@ -375,14 +378,15 @@ impl<'t> Coder<'t> {
                 quote!(#before #test)
             }
             (StepKind::Do(block), _) => {
-                let (statements, _) = self.statements(Do {
+                let early = Do {
                     step,
                     block,
                     rest: steps,
                     then,
                     is_early: true,
-                });
-                let rest = rest(self, block.variables().collect());
+                };
+                let (statements, _) = self.statements(early, &at.scope);
+                let rest = rest(self, self.variables(early));
                 match self.imports(block).is_empty() {
                     true => quote!(#statements #rest),
                     false => quote!(#[allow(unused_imports)] { #statements #rest }),

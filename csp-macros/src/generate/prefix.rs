@@ -157,13 +157,14 @@ impl<'t> Coder<'t> {
                     code.extend(quote!(if !#condition { return __csp::stop(); }));
                 }
                 StepKind::Do(block) => {
-                    let (statements, bound) = self.statements(Do {
+                    let at = Do {
                         step,
                         block,
                         rest: steps,
                         then,
                         is_early: false,
-                    });
+                    };
+                    let (statements, bound) = self.statements(at, &scope);
                     code.extend(statements);
                     block.variables().for_each(|name| scope.forget(name));
                     scope.bind(bound);

@@ -7,6 +7,7 @@ use quote::{quote, quote_spanned};
 
 use super::Coder;
 use super::confirm::Around;
+use super::scope::Scope;
 use super::uses::Sought;
 
 /// A `do` block in its chain.
@@ -27,33 +28,57 @@ impl<'t> Coder<'t> {
         block.items.iter().any(is_named)
     }
 
+    /// The variables that a block leaves in scope.
+    pub(super) fn variables(&self, at: Do<'t>) -> Vec<&'t Name> {
+        let guessed = at.block.may_bind.iter();
+        let guessed = guessed.filter(|name| self.is_variable(name, at.rest, at.then));
+        at.block.binds.iter().chain(guessed).collect()
+    }
+
+    /// A word that is given to a macro may be a keyword of its own, or a function. Generated code must
+    /// not take those for variables.
+    pub(super) fn is_variable(&self, word: &Name, rest: &[Step], then: &Process) -> bool {
+        self.tokens.may_be_older(word) || self.uses.chain(rest, then, Sought::Sure(word))
+    }
+
     fn is_used_after(&self, at: Do<'_>, name: &Name) -> bool {
         self.uses.chain(at.rest, at.then, Sought::Variable(name))
     }
 
     /// Whether what the block binds is dropped as it ends. A lock that only the block uses must
     /// not be held while the process waits.
-    fn is_closed(&self, at: Do<'_>) -> bool {
+    fn is_closed(&self, at: Do<'t>) -> bool {
         let block = at.block;
         !block.binds.is_empty()
             && !block.binds.iter().any(|name| name.bare().starts_with('_'))
-            && !block.variables().any(|name| self.is_used_after(at, name))
+            && !self
+                .variables(at)
+                .iter()
+                .any(|name| self.is_used_after(at, name))
             && !self.exports_items(block, at.rest, at.then)
     }
 
     /// The model variables, and the Rust ones, that the rest of the chain would take for the older
     /// ones if a macro bound them.
-    fn relied_on(&self, at: Do<'t>, is_closed: bool) -> [Vec<&'t Name>; 2] {
+    fn relied_on(&self, at: Do<'t>, scope: &Scope<'t>, is_closed: bool) -> [Vec<&'t Name>; 2] {
         let live = at.step.live.iter().filter(|_| at.block.is_opaque);
         let model = live.filter_map(|id| self.tree.variables[id.index()].name.as_ref());
         let is_relied_on =
             |name: &&Name| (is_closed || at.is_early) && self.is_used_after(at, name);
-        let rust = at.block.may_rebind.iter().filter(is_relied_on);
-        [model.collect(), rust.collect()]
+        let given = at.block.may_rebind_model.iter().filter(is_relied_on);
+        let rust = at.block.may_rebind.iter().filter(|name| scope.has(name));
+        [
+            model.chain(given).collect(),
+            rust.filter(is_relied_on).collect(),
+        ]
     }
 
     /// The statements of a block, and the variables that they leave in scope.
-    pub(super) fn statements(&mut self, at: Do<'t>) -> (TokenStream, Vec<&'t Name>) {
+    pub(super) fn statements(
+        &mut self,
+        at: Do<'t>,
+        scope: &Scope<'t>,
+    ) -> (TokenStream, Vec<&'t Name>) {
         let (block, is_closed) = (at.block, self.is_closed(at));
         let (rust, usage) = (self.tokens.rust(block.rust), self.uses.of(block.rust));
         let last = rust.clone().into_iter().last();
@@ -61,14 +86,14 @@ impl<'t> Coder<'t> {
             last.filter(|last| !matches!(last, TokenTree::Punct(end) if end.as_char() == ';'));
         let end = open.map(|last| quote_spanned!(Span::call_site().located_at(last.span())=> ;));
         let statements = (block.rust, quote!(#rust #end));
-        let mut code = self.confirm_not_rebound(statements, self.relied_on(at, is_closed));
+        let mut code = self.confirm_not_rebound(statements, self.relied_on(at, scope, is_closed));
         let reads = self.tree.constant_reads[block.constant_reads.clone()].iter();
         let may_declare =
             |name: &Name| usage.words.contains(name.bare()) || usage.words.contains("use");
         let reads = reads
             .filter(|read| (block.is_opaque || !block.items.is_empty()) && may_declare(&read.name));
         code.extend(self.confirm_constants(reads));
-        let mut bound: Vec<_> = block.variables().collect();
+        let mut bound = self.variables(at);
         if is_closed {
             let unused = self.confirm_unused(std::mem::take(&mut bound));
             let imports = self.imports(block);

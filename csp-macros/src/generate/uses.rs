@@ -18,6 +18,8 @@ pub(super) enum Sought<'n> {
     Variable(&'n Name),
     /// A use that takes the variable as a value.
     Taken(&'n Name),
+    /// A use that shows the name to be a variable.
+    Sure(&'n Name),
     /// Any mention, such as an item gets.
     Word(&'n str),
 }
@@ -56,12 +58,13 @@ impl<'t> Uses<'t> {
         all.into_iter().any(|rust| match sought {
             Sought::Variable(name) => self.how(rust, name).is_some(),
             Sought::Taken(name) => self.how(rust, name).is_some_and(|it| it.is_whole),
+            Sought::Sure(name) => self.how(rust, name).is_some_and(|it| it.is_sure),
             Sought::Word(word) => self.of(rust).mentions(word),
         })
     }
 
     pub fn hides(&self, bound: &Name, sought: Sought<'_>) -> bool {
-        matches!(sought, Sought::Variable(name) | Sought::Taken(name) if self.tokens.is_same(bound, name))
+        matches!(sought, Sought::Variable(name) | Sought::Taken(name) | Sought::Sure(name) if self.tokens.is_same(bound, name))
             && !self.tokens.may_be_older(bound)
     }
 

@@ -285,6 +285,49 @@ fn a_format_string_finds_the_item_of_an_earlier_block() {
     assert_eq!(Vec::from_iter(ports.out.iter()), ["2", "  0", "1"]);
 }
 
+#[test]
+fn a_keyword_of_a_macro_is_no_variable() {
+    macro_rules! add {
+        (twice, $total:ident) => {
+            $total += 2
+        };
+        (step = $step:expr, $total:ident) => {
+            $total += $step
+        };
+    }
+    csp! {
+        channel go, never(u8), out(u8);
+        #[allow(unfulfilled_lint_expectations)]
+        process Count(total: u8) =
+            do { add!(twice, total); add!(step = 1, total); } -> go ->
+            do { let lock = std::rc::Rc::new(1); add!(twice, total); add!(step = *lock, total); } -> (
+                do { add!(twice, total); } -> out!(format!("{step}", step = total).parse().unwrap()) -> SKIP
+                ||| do { add!(twice, total); } -> out!total -> SKIP
+            )
+            [] never!total -> STOP;
+        pub process Main = Count(0) hide {go};
+    }
+    let (ports, _handle) = Main::new().spawn();
+    assert_eq!(Vec::from_iter(ports.out.iter()), [8, 8]);
+}
+
+#[test]
+fn a_function_that_is_given_to_a_macro_is_no_variable() {
+    macro_rules! call {
+        ($function:ident, $value:expr) => {
+            $function($value)
+        };
+    }
+    csp! {
+        channel out(u8);
+        pub process Main =
+            do { let lock = std::rc::Rc::new(1); call!(drop, lock.clone()); } -> out!1 ->
+            (do { drop(String::new()); } -> out!2 -> SKIP ||| do { drop(vec![0]); } -> SKIP);
+    }
+    let (ports, _handle) = Main::new().spawn();
+    assert_eq!(Vec::from_iter(ports.out.iter()), [1, 2]);
+}
+
 mod other {
     pub fn answer() -> u8 {
         2

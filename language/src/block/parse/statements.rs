@@ -83,7 +83,7 @@ impl Parser<'_> {
         let is_statement =
             |before: &Token| !(before.is("if") || before.is("while") || before.is_punct('&'));
         let binds = self.let_bindings(tokens, is_statement);
-        let (mut may_bind, mut may_rebind) = (Vec::new(), Vec::new());
+        let [mut may_bind, mut may_rebind, mut may_rebind_model] = [(); 3].map(|()| Vec::new());
         for &(ref word, is_likely_bound) in &given {
             let name = self.ident_name(word);
             let is_same = |other: &Name| self.tokens.is_same(other, &name);
@@ -97,9 +97,10 @@ impl Parser<'_> {
                     self.tokens.doubt_binding(&name);
                     match self.context.macros_rebind {
                         true => may_bind.push(name),
-                        false => may_rebind.push(name),
+                        false => may_rebind_model.push(name),
                     }
                 }
+                Some((_, Local::Model(_))) => may_rebind_model.push(name),
                 Some(_) => may_rebind.push(name),
                 None if is_likely_bound && self.is_variable_name(word) => may_bind.push(name),
                 None => {}
@@ -114,6 +115,7 @@ impl Parser<'_> {
             items,
             may_bind,
             may_rebind,
+            may_rebind_model,
             is_opaque: declared.is_opaque,
             is_blocking: false,
             constant_reads: 0..0,

@@ -18,6 +18,8 @@ use crate::block::tree::{Effect, unraw};
 pub struct Use {
     /// Whether it is taken as a value, and not only borrowed or looked into.
     pub is_whole: bool,
+    /// Whether it looks like a variable, and not like a function or a word of some macro's own syntax.
+    pub is_sure: bool,
     /// The likeliest place at which it is changed, if there is any.
     pub change: Option<Span>,
 }
@@ -170,6 +172,8 @@ struct Reader {
     /// What the Rust itself has bound so far.
     bound: Vec<(String, Span)>,
     in_macro: bool,
+    /// Whether the words being read may well be something other than variables.
+    is_unsure: bool,
     /// The name of the macro being read, if it may change what it is given.
     change_by_macro: Option<Span>,
 }
@@ -180,6 +184,7 @@ impl Reader {
         if !self.bound.iter().any(is_it) {
             let known = self.usage.variables.entry(name.to_owned()).or_default();
             known.is_whole |= how.is_whole;
+            known.is_sure |= !self.is_unsure;
             known.change = known.change.or(how.change);
         }
     }
@@ -206,6 +211,13 @@ impl Reader {
         let mark = self.bound.len();
         read(self);
         self.bound.truncate(mark);
+    }
+
+    fn unsure_if(&mut self, is_unsure: bool, read: impl FnOnce(&mut Self)) {
+        let outer = self.is_unsure;
+        self.is_unsure |= is_unsure;
+        read(self);
+        self.is_unsure = outer;
     }
 
     /// An expression that is borrowed or looked into, and perhaps changed.
@@ -246,6 +258,7 @@ impl Reader {
                     let how = Use {
                         is_whole: !is_lone('.', 1, 2) && !is_lone('&', -1, -2),
                         change: change.or(Some(token.span())),
+                        ..Use::default()
                     };
                     self.note(unraw(word), token.span(), how);
                 }
@@ -281,6 +294,7 @@ impl<'s> Visit<'s> for Reader {
                 let how = Use {
                     is_whole: true,
                     change: self.change_by_macro,
+                    ..Use::default()
                 };
                 self.note(&bare(name), name.span(), how);
             }
@@ -298,7 +312,9 @@ impl<'s> Visit<'s> for Reader {
                 call.args.iter().for_each(|it| self.visit_expr(it));
             }
             syn::Expr::Call(call) => {
-                self.place(&call.func, Some(call.func.span()));
+                self.unsure_if(true, |reader| {
+                    reader.place(&call.func, Some(call.func.span()))
+                });
                 call.args.iter().for_each(|it| self.visit_expr(it));
             }
             syn::Expr::Assign(assignment) => {
@@ -376,15 +392,26 @@ impl<'s> Visit<'s> for Reader {
             &mut self.change_by_macro,
             Some(name).filter(|_| !only_reads),
         );
-        match token::rust(
-            &tokens,
-            Punctuated::<syn::Expr, syn::Token![,]>::parse_terminated,
-        ) {
-            Some(all) => self.scoped(|reader| all.iter().for_each(|it| reader.visit_expr(it))),
-            None => self.scan(&tokens, Some(name)),
-        }
+        let arguments = token::rust(&tokens, Arguments::parse_terminated);
+        let takes_values = arguments.as_ref().is_some_and(|it| takes_values(call, it));
+        self.unsure_if(!takes_values, |reader| match arguments {
+            Some(all) => reader.scoped(|reader| all.iter().for_each(|it| reader.visit_expr(it))),
+            None => reader.scan(&tokens, Some(name)),
+        });
         (self.in_macro, self.change_by_macro) = (outer, may_change);
     }
+}
+
+type Arguments = Punctuated<syn::Expr, syn::Token![,]>;
+
+/// Whether the arguments of a macro are the expressions that they look like.
+fn takes_values(call: &syn::Macro, arguments: &Arguments) -> bool {
+    let is_named = |name| call.path.segments.last().is_some_and(|it| it.ident == name);
+    is_standard(call)
+        && !["cfg", "matches", "stringify"].into_iter().any(is_named)
+        && !arguments
+            .iter()
+            .any(|it| matches!(it, syn::Expr::Assign(_)))
 }
 
 fn may_be_left_out(attributes: &[syn::Attribute]) -> bool {
