@@ -24,20 +24,6 @@ impl NoAwaitInAMacroBeforeABranchHasWon {
     pub fn end(self) {}
 }
 
-/// It outlives the variables that are bound after it, so it can borrow only earlier ones.
-#[derive(Debug, Default)]
-pub struct NotBoundAgainByAMacro<'v>(PhantomData<fn(&'v ()) -> &'v ()>);
-
-impl<'v> NotBoundAgainByAMacro<'v> {
-    /// Compiles only for an earlier variable.
-    pub fn check<T: ?Sized>(&self, _: &'v T) {}
-}
-
-impl Drop for NotBoundAgainByAMacro<'_> {
-    #[inline(always)]
-    fn drop(&mut self) {}
-}
-
 /// The types of some variables before a `do` block, and after it.
 #[diagnostic::on_unimplemented(
     message = "a macro binds a variable anew, and the code after this block would get the old one",

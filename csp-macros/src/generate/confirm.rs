@@ -3,11 +3,10 @@
 
 use std::collections::HashSet;
 
+use csp_language::block::Awaits;
 use csp_language::block::tree::{ConstantRead, ModelType, Name, Resolution, Rust};
-use csp_language::block::{Awaits, Usage};
-use proc_macro2::{Delimiter, Group, Ident, Spacing, TokenStream, TokenTree};
-use quote::{format_ident, quote, quote_spanned};
-use syn::ext::IdentExt;
+use proc_macro2::{Ident, TokenStream};
+use quote::{quote, quote_spanned};
 
 use super::Coder;
 use super::value::number;
@@ -17,22 +16,6 @@ use super::value::number;
 pub(super) struct Around {
     pub before: TokenStream,
     pub after: TokenStream,
-}
-
-/// Whether these tokens hold `name =`.
-fn assigns(tokens: &[TokenTree], name: &Name) -> bool {
-    tokens
-        .iter()
-        .enumerate()
-        .any(|(index, token)| match (token, tokens.get(index + 1)) {
-            (TokenTree::Group(group), _) => assigns(&Vec::from_iter(group.stream()), name),
-            (TokenTree::Ident(word), Some(TokenTree::Punct(sign))) => {
-                sign.as_char() == '='
-                    && sign.spacing() == Spacing::Alone
-                    && word.unraw() == name.bare()
-            }
-            _ => false,
-        })
 }
 
 impl Coder<'_> {
@@ -67,71 +50,42 @@ impl Coder<'_> {
         }
     }
 
-    /// The `statements` of a block, which bind none of these names anew. A Rust variable is looked
-    /// at just after each macro that it is given to, since a later statement may move it. If one
-    /// assigns it, the macro may have moved it, so it is looked at last.
+    /// The `statements` of a block, which bind none of these names anew.
+    ///
+    /// Hygiene lets a `macro_rules!` name the older variables after them. A closure that names the
+    /// newer ones too captures no more, if they are the same. It stands where it cannot be reached,
+    /// so it does not matter which of them have been moved or are borrowed.
     pub(super) fn confirm_not_rebound(
         &self,
         (rust, statements): (Rust, TokenStream),
-        [model, own]: [Vec<&Name>; 2],
+        names: &[&Name],
     ) -> TokenStream {
-        if model.is_empty() && own.is_empty() {
+        if names.is_empty() {
             return statements;
         }
-        let span = self.near_rust(rust);
-        let guard = Ident::new("give_what_the_macro_binds_a_new_name", span);
-        let mut before = quote_spanned!(span=> let #guard = <__csp::NotBoundAgainByAMacro<'_> as ::core::default::Default>::default(););
-        let mut check = |names: Vec<&Name>, number: usize| {
-            let located = |name: &&Name| {
-                let mut name = self.tokens.ident(name);
-                name.set_span(name.span().located_at(span));
-                name
-            };
-            let (names, known) = (
-                Vec::from_iter(names.iter().map(located)),
-                format_ident!("__types{number}", span = span),
-            );
-            names.first()?;
-            let types = quote_spanned!(span=> (#(__csp::TypeOf::of(&#names),)*));
-            let unknown =
-                (names.iter()).map(|_| quote!(__csp::TypeOf(::core::marker::PhantomData)));
-            before.extend(quote_spanned!(span=> let #known = if true { (#(#unknown,)*) } else { return __csp::any(); #types };));
-            // If a type differs, rustc stops before it looks at the borrows.
-            Some(quote_spanned!(span=> if false {
-                __csp::keeps_types((#known, #types));
-                #(#guard.check(&#names);)*
-                return __csp::any();
-            }))
+        let (span, usage) = (self.near_rust(rust), self.uses.of(rust));
+        let mut suspects = names.iter().filter(|it| usage.words.contains(it.bare()));
+        let suspect = match (suspects.next(), suspects.next()) {
+            (Some(only), None) => format!("`{}`", only.text),
+            _ => "a variable".to_owned(),
         };
-        let given_to = |call: &Group| {
-            let words = Usage::of(&call.stream()).words;
-            Vec::from_iter(own.iter().copied().filter(|it| words.contains(it.bare())))
-        };
-        let (tokens, mut code, mut last) = (Vec::from_iter(statements), TokenStream::new(), model);
-        let is = |sign: char, token: &TokenTree| matches!(token, TokenTree::Punct(it) if it.as_char() == sign);
-        for end in 1..=tokens.len() {
-            code.extend([tokens[end - 1].clone()]);
-            match &tokens[..end] {
-                [.., bang, TokenTree::Group(call), next] if is('!', bang) && is(';', next) => {
-                    let (assigned, kept): (Vec<_>, _) = (given_to(call).into_iter())
-                        .partition(|name| assigns(&tokens[end..], name));
-                    last.extend(assigned);
-                    code.extend(check(kept, end));
-                }
-                // Tokens do not show whether a statement ends here.
-                [.., bang, TokenTree::Group(call)]
-                    if is('!', bang) && call.delimiter() == Delimiter::Brace =>
-                {
-                    last.extend(given_to(call));
-                }
-                [.., TokenTree::Group(fragment)] if fragment.delimiter() == Delimiter::None => {
-                    last.extend(given_to(fragment));
-                }
-                _ => {}
+        let message = format!(
+            "a macro binds {suspect} anew, and the code after this block would get the old one; give what the macro binds a new name"
+        );
+        let names = names.iter().map(|name| self.tokens.ident(name));
+        let variables = quote_spanned!(span=> __csp::TypeOf::of(&(#(&#names,)*)));
+        let check = quote_spanned!(span=> {
+            fn same_captures<Older, Both>(_: __csp::TypeOf<(Older, Both)>) {
+                const { ::core::assert!(::core::mem::size_of::<Older>() == ::core::mem::size_of::<Both>(), #message) }
             }
-        }
-        let after = check(last, 0);
-        quote!(#before #code #after)
+            same_captures(if true { __csp::TypeOf(::core::marker::PhantomData) } else {
+                return __csp::any();
+                // If a type differs, rustc stops before it works out any constant.
+                __csp::keeps_types((__csp_older!(), #variables));
+                __csp::TypeOf::of(&(|| { __csp_older!(); }, || { __csp_older!(); #variables; }))
+            });
+        });
+        quote!(macro_rules! __csp_older { () => { #variables } } #statements #check)
     }
 
     /// These constants have, here, the values that the proof has taken for them.

@@ -60,12 +60,8 @@ impl<'t> Scope<'t> {
 
     /// Whether a name that a pattern seems to bind may still be a variable that is in scope.
     pub fn may_be_local(&self, bound: &Name) -> bool {
-        self.tokens.may_be_older(bound) && self.has(bound)
-    }
-
-    pub fn has(&self, name: &Name) -> bool {
-        self.locals()
-            .any(|local| self.tokens.is_same(local.name, name))
+        let is_same = |local: Local<'_>| self.tokens.is_same(local.name, bound);
+        self.tokens.may_be_older(bound) && self.locals().any(is_same)
     }
 
     pub fn bind_clone(&mut self, name: &'t Name, cloned_at: Option<Site>) {

@@ -58,19 +58,23 @@ impl<'t> Coder<'t> {
             && !self.exports_items(block, at.rest, at.then)
     }
 
-    /// The model variables, and the Rust ones, that the rest of the chain would take for the older
-    /// ones if a macro bound them.
-    fn relied_on(&self, at: Do<'t>, scope: &Scope<'t>, is_closed: bool) -> [Vec<&'t Name>; 2] {
-        let live = at.step.live.iter().filter(|_| at.block.is_opaque);
-        let model = live.filter_map(|id| self.tree.variables[id.index()].name.as_ref());
-        let is_relied_on =
-            |name: &&Name| (is_closed || at.is_early) && self.is_used_after(at, name);
-        let given = at.block.may_rebind_model.iter().filter(is_relied_on);
-        let rust = at.block.may_rebind.iter().filter(|name| scope.has(name));
-        [
-            model.chain(given).collect(),
-            rust.filter(is_relied_on).collect(),
-        ]
+    /// The variables that the rest of the chain would take for the older ones if a macro bound them.
+    fn relied_on(&self, at: Do<'t>, scope: &Scope<'t>, is_closed: bool) -> Vec<&'t Name> {
+        if !at.block.is_opaque {
+            return Vec::new();
+        }
+        let live = at.step.live.iter();
+        let live = live.filter_map(|id| self.tree.variables[id.index()].name.as_ref());
+        let own = [self.variables(at), Vec::from_iter(&at.block.items)].concat();
+        let is_hidden = |name| own.iter().any(|it| self.tokens.is_same(it, name));
+        let in_scope = scope.locals().map(|local| local.name);
+        let used = in_scope.chain(&at.block.model_variables).filter(|&name| {
+            (is_closed || at.is_early) && !is_hidden(name) && self.is_used_after(at, name)
+        });
+        let mut all = Vec::from_iter(live.chain(used));
+        all.sort_by_key(|name| name.site);
+        all.dedup_by_key(|name| name.site);
+        all
     }
 
     /// The statements of a block, and the variables that they leave in scope.
@@ -86,7 +90,7 @@ impl<'t> Coder<'t> {
             last.filter(|last| !matches!(last, TokenTree::Punct(end) if end.as_char() == ';'));
         let end = open.map(|last| quote_spanned!(Span::call_site().located_at(last.span())=> ;));
         let statements = (block.rust, quote!(#rust #end));
-        let mut code = self.confirm_not_rebound(statements, self.relied_on(at, scope, is_closed));
+        let mut code = self.confirm_not_rebound(statements, &self.relied_on(at, scope, is_closed));
         let reads = self.tree.constant_reads[block.constant_reads.clone()].iter();
         let may_declare =
             |name: &Name| usage.words.contains(name.bare()) || usage.words.contains("use");

@@ -15,12 +15,11 @@ use self::case::Case;
 const BATCH: usize = 120;
 
 /// What a refusal may say.
-const REASONS: [&str; 7] = [
+const REASONS: [&str; 6] = [
     "would be lost",
     "overflows",
     "divides by zero",
-    "NotBoundAgainByAMacro",
-    "a macro binds a variable anew",
+    "the code after this block would get the old one",
     "NoAwaitInAMacro",
     "the proof takes",
 ];

@@ -225,6 +225,7 @@ impl Writer {
                     "bind! { #, @ }",
                     "bind!(#(@));",
                     "bind!(all.# = @);",
+                    "bind!(#.all = @);",
                 ]);
                 (
                     call.replace('#', name).replace('@', &value),

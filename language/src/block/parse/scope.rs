@@ -41,6 +41,11 @@ impl Locals {
         self.by_name.get(unraw(name)).map_or(&[], Vec::as_slice)
     }
 
+    /// The same for each spelling.
+    pub fn all(&self) -> impl Iterator<Item = &[(Name, Local)]> {
+        self.by_name.values().map(Vec::as_slice)
+    }
+
     pub fn has(&self, name: &str) -> bool {
         !self.spelled(name).is_empty()
     }

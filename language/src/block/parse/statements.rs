@@ -5,7 +5,7 @@ use proc_macro2::Ident;
 use super::Parser;
 use super::scope::Local;
 use super::token::{self, Token};
-use super::usage::{Given, given_words, is_standard};
+use super::usage::{is_standard, loose_words};
 use crate::block::tree::{Name, Statements};
 
 /// The names that items declare, and whether there may be others.
@@ -67,10 +67,7 @@ impl Parser<'_> {
                 syn::Stmt::Macro(syn::StmtMacro { mac, .. })
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _) => {
                     declared.is_opaque = true;
-                    let is_standard = is_standard(mac);
-                    for (word, place) in given_words(mac) {
-                        given.push((word, place == Given::Alone && !is_standard));
-                    }
+                    given.extend(loose_words(mac).into_iter().filter(|_| !is_standard(mac)));
                 }
                 _ => {}
             }
@@ -83,8 +80,8 @@ impl Parser<'_> {
         let is_statement =
             |before: &Token| !(before.is("if") || before.is("while") || before.is_punct('&'));
         let binds = self.let_bindings(tokens, is_statement);
-        let [mut may_bind, mut may_rebind, mut may_rebind_model] = [(); 3].map(|()| Vec::new());
-        for &(ref word, is_likely_bound) in &given {
+        let mut may_bind = Vec::new();
+        for word in &given {
             let name = self.ident_name(word);
             let is_same = |other: &Name| self.tokens.is_same(other, &name);
             let spelled = self.locals.spelled(&name.text);
@@ -92,20 +89,31 @@ impl Parser<'_> {
             match meant.or(spelled.last()) {
                 _ if binds.iter().chain(&items).any(is_same) => {}
                 // A block with `let`s of its own would have to keep them too.
-                Some((_, Local::Model(_))) if binds.is_empty() && is_likely_bound => {
+                Some((_, Local::Model(_))) if binds.is_empty() => {
                     self.gives_model_variable_to_macro = true;
                     self.tokens.doubt_binding(&name);
-                    match self.context.macros_rebind {
-                        true => may_bind.push(name),
-                        false => may_rebind_model.push(name),
-                    }
+                    may_bind.extend(self.context.macros_rebind.then_some(name));
                 }
-                Some((_, Local::Model(_))) => may_rebind_model.push(name),
-                Some(_) => may_rebind.push(name),
-                None if is_likely_bound && self.is_variable_name(word) => may_bind.push(name),
-                None => {}
+                None if self.is_variable_name(word) => may_bind.push(name),
+                // It is taken to stay as it is, which rustc confirms.
+                _ => {}
             }
         }
+        let in_scope = declared.is_opaque.then(|| self.locals.all());
+        let is_hidden = |name, newer: &[(Name, Local)]| {
+            newer
+                .iter()
+                .any(|(other, _)| self.tokens.is_same(other, name))
+        };
+        let mut model_variables = Vec::new();
+        for mut spelled in in_scope.into_iter().flatten() {
+            while let Some((name, local)) = spelled.split_off_first() {
+                if matches!(local, Local::Model(_)) && !is_hidden(name, spelled) {
+                    model_variables.push(name.clone());
+                }
+            }
+        }
+        model_variables.sort_by_key(|name| name.site);
         for names in [&items, &binds, &may_bind] {
             self.bind_rust(names);
         }
@@ -114,8 +122,7 @@ impl Parser<'_> {
             binds,
             items,
             may_bind,
-            may_rebind,
-            may_rebind_model,
+            model_variables,
             is_opaque: declared.is_opaque,
             is_blocking: false,
             constant_reads: 0..0,

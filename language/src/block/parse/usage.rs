@@ -93,38 +93,23 @@ pub(super) fn effect(rust: &TokenStream) -> Effect {
     effect
 }
 
-/// Where a word stands among those that a macro is given.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Given {
-    /// By itself, as a name that a macro binds mostly does.
-    Alone,
-    /// In a path or a call, or after a dot.
-    Attached,
-}
-
-/// The words given to a macro, but for those whose field it takes: that may move a piece of them.
-pub(super) fn given_words(call: &syn::Macro) -> Vec<(Ident, Given)> {
-    fn collect(tokens: &[Token], words: &mut Vec<(Ident, Given)>) {
-        let is_call = |token: Option<&Token>| {
-            token.is_some_and(|it| it.inside(Delimiter::Parenthesis).is_some())
-        };
+/// The words given to a macro that it could bind: those in no path, call or field access.
+pub(super) fn loose_words(call: &syn::Macro) -> Vec<Ident> {
+    fn collect(tokens: &[Token], words: &mut Vec<Ident>) {
         for (index, token) in tokens.iter().enumerate() {
             let (before, after) = (&tokens[..index], &tokens[index + 1..]);
-            let precedes = |sign| token::starts_with(after, sign);
-            let follows = |sign| before.last().is_some_and(|it| it.is_punct(sign));
-            let has_field = precedes(".") && !precedes("..") && !is_call(after.get(2));
-            let is_attached = follows('.')
-                || follows('\'')
-                || [".", "::", "!"].into_iter().any(precedes)
-                || is_call(after.first());
-            let given = match is_attached {
-                true => Given::Attached,
-                false => Given::Alone,
-            };
+            let is_tied = before
+                .last()
+                .is_some_and(|it| it.is_punct('.') || it.is_punct('\''))
+                || [".", "::", "!"]
+                    .iter()
+                    .any(|sign| token::starts_with(after, sign))
+                || after
+                    .first()
+                    .is_some_and(|it| it.inside(Delimiter::Parenthesis).is_some());
             match &token.kind {
                 Kind::Group(_, inner) => collect(inner, words),
-                _ if has_field => {}
-                _ => words.extend(token.ident().map(|word| (word.clone(), given))),
+                _ => words.extend(token.ident().filter(|_| !is_tied).cloned()),
             }
         }
     }

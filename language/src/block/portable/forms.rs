@@ -62,7 +62,7 @@ structs! {
     Process { kind, site }
     Selector { channel, fields }
     Set { kind, site }
-    Statements { rust, binds, items, may_bind, may_rebind, may_rebind_model, is_opaque, is_blocking, constant_reads }
+    Statements { rust, binds, items, may_bind, model_variables, is_opaque, is_blocking, constant_reads }
     Step { kind, live, site }
     Test { condition, text, site }
     Try { body, failure, handler }

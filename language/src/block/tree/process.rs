@@ -101,10 +101,8 @@ pub struct Statements {
     pub items: Vec<Name>,
     /// Names that are not in scope, and that it gives to a macro which may well bind them.
     pub may_bind: Vec<Name>,
-    /// The same for Rust variables that are in scope. They are taken to stay as they are.
-    pub may_rebind: Vec<Name>,
-    /// The same for model variables.
-    pub may_rebind_model: Vec<Name>,
+    /// Those in scope, if it [is opaque](Self::is_opaque).
+    pub model_variables: Vec<Name>,
     /// Whether it could bind any name at all, by a macro or by `use path::*`.
     pub is_opaque: bool,
     /// `do blocking`

@@ -10,4 +10,6 @@ csp_runtime::csp! {
     pub process Main(total: u32) = do { debug!(total); drop(total.to_string()); } -> go -> done!total -> SKIP [] stop -> SKIP;
 }
 
-fn main() {}
+fn main() {
+    drop(Main::new(0).spawn());
+}

@@ -10,4 +10,6 @@ csp_runtime::csp! {
     pub process Main(i: 0..4) = do { bind!(i, 0); } -> if i < 3 { Main(i + 1) } else { done!i -> SKIP };
 }
 
-fn main() {}
+fn main() {
+    drop(Main::new(0).spawn());
+}
