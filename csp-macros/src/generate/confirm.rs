@@ -74,7 +74,7 @@ impl Coder<'_> {
         );
         let names = names.iter().map(|name| self.tokens.ident(name));
         let variables = quote_spanned!(span=> __csp::TypeOf::of(&(#(&#names,)*)));
-        let check = quote_spanned!(span=> {
+        let check = quote_spanned!(span=> #[allow(clippy::all, clippy::pedantic)] {
             fn same_captures<Older, Both>(_: __csp::TypeOf<(Older, Both)>) {
                 const { ::core::assert!(::core::mem::size_of::<Older>() == ::core::mem::size_of::<Both>(), #message) }
             }
