@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::token::Token;
+use crate::block::tokens::Tokens;
 use crate::block::tree::{
     ChannelId, ModelType, Name, NamedSetId, ProcessId, Value, VariableId, unraw,
 };
@@ -41,9 +42,19 @@ impl Locals {
         self.by_name.get(unraw(name)).map_or(&[], Vec::as_slice)
     }
 
-    /// The same for each spelling.
-    pub fn all(&self) -> impl Iterator<Item = &[(Name, Local)]> {
-        self.by_name.values().map(Vec::as_slice)
+    /// Those that no later binding hides, in the order in which they were bound.
+    pub fn model_variables(&self, tokens: &Tokens) -> Vec<Name> {
+        let mut all = Vec::new();
+        for mut later in self.by_name.values().map(Vec::as_slice) {
+            while let Some((name, local)) = later.split_off_first() {
+                let is_hidden = later.iter().any(|(other, _)| tokens.is_same(other, name));
+                if matches!(local, Local::Model(_)) && !is_hidden {
+                    all.push(name.clone());
+                }
+            }
+        }
+        all.sort_by_key(|name| name.site);
+        all
     }
 
     pub fn has(&self, name: &str) -> bool {

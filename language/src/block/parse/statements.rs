@@ -99,21 +99,10 @@ impl Parser<'_> {
                 _ => {}
             }
         }
-        let in_scope = declared.is_opaque.then(|| self.locals.all());
-        let is_hidden = |name, newer: &[(Name, Local)]| {
-            newer
-                .iter()
-                .any(|(other, _)| self.tokens.is_same(other, name))
+        let model_variables = match declared.is_opaque {
+            true => self.locals.model_variables(&self.tokens),
+            false => Vec::new(),
         };
-        let mut model_variables = Vec::new();
-        for mut spelled in in_scope.into_iter().flatten() {
-            while let Some((name, local)) = spelled.split_off_first() {
-                if matches!(local, Local::Model(_)) && !is_hidden(name, spelled) {
-                    model_variables.push(name.clone());
-                }
-            }
-        }
-        model_variables.sort_by_key(|name| name.site);
         for names in [&items, &binds, &may_bind] {
             self.bind_rust(names);
         }
