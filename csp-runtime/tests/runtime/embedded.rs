@@ -228,7 +228,7 @@ fn the_model_leaves_out_what_cfg_does() {
             };
     }
     let (ports, _handle) = Main::new(0).spawn();
-    assert_eq!(Vec::from_iter(ports.model.iter()), [2, 4]);
+    assert_eq!(ports.model.iter().collect::<Vec<_>>(), [2, 4]);
 }
 
 #[test]
@@ -282,7 +282,7 @@ fn a_format_string_finds_the_item_of_an_earlier_block() {
             ; out!(format!("{WIDTH}")) -> SKIP;
     }
     let (ports, _handle) = Main::new().spawn();
-    assert_eq!(Vec::from_iter(ports.out.iter()), ["2", "  0", "1"]);
+    assert_eq!(ports.out.iter().collect::<Vec<_>>(), ["2", "  0", "1"]);
 }
 
 #[test]
@@ -301,14 +301,14 @@ fn a_keyword_of_a_macro_is_no_variable() {
         process Count(total: u8) =
             do { add!(twice, total); add!(step = 1, total); } -> go ->
             do { let lock = std::rc::Rc::new(1); add!(twice, total); add!(step = *lock, total); } -> (
-                do { add!(twice, total); } -> out!(format!("{step}", step = total).parse().unwrap()) -> SKIP
+                do { add!(twice, total); } -> out!(format!("{step}", step = u16::from(total)).parse().unwrap()) -> SKIP
                 ||| do { add!(twice, total); } -> out!total -> SKIP
             )
             [] never!total -> STOP;
         pub process Main = Count(0) hide {go};
     }
     let (ports, _handle) = Main::new().spawn();
-    assert_eq!(Vec::from_iter(ports.out.iter()), [8, 8]);
+    assert_eq!(ports.out.iter().collect::<Vec<_>>(), [8, 8]);
 }
 
 #[test]
@@ -325,7 +325,7 @@ fn a_function_that_is_given_to_a_macro_is_no_variable() {
             (do { drop(String::new()); } -> out!2 -> SKIP ||| do { drop(vec![0]); } -> SKIP);
     }
     let (ports, _handle) = Main::new().spawn();
-    assert_eq!(Vec::from_iter(ports.out.iter()), [1, 2]);
+    assert_eq!(ports.out.iter().collect::<Vec<_>>(), [1, 2]);
 }
 
 mod other {
@@ -352,7 +352,7 @@ fn a_use_lasts_for_the_rest_of_its_chain() {
         pub process Main = (Glob ; Trait ; Branch ; Own) hide {go};
     }
     let (ports, _handle) = Main::new().spawn();
-    assert_eq!(Vec::from_iter(ports.out.iter()), [2, 3, 2, 1]);
+    assert_eq!(ports.out.iter().collect::<Vec<_>>(), [2, 3, 2, 1]);
 }
 
 #[test]

@@ -202,7 +202,7 @@ async fn no_run_of_choices_loses_an_item_or_misses_the_close() {
     let run = |seed| async move {
         let (mut random, (items, inbox)) = (fastrand::Rng::with_seed(seed), unbounded_channel());
         let (ports, mixed) = Mixed::new(inbox).spawn();
-        let sent = Vec::from_iter((0..random.usize(..200)).map(|_| random.u32(..)));
+        let sent: Vec<_> = (0..random.usize(..200)).map(|_| random.u32(..)).collect();
         for &item in &sent {
             items.send(item).unwrap();
             match random.u8(..16) {
@@ -216,5 +216,5 @@ async fn no_run_of_choices_loses_an_item_or_misses_the_close() {
         assert_eq!(soon(ports.seen.recv_async()).await, Ok(sent), "seed {seed}");
         assert_eq!(soon(mixed.join_async()).await, Ok(()));
     };
-    JoinSet::from_iter((0..300).map(run)).join_all().await;
+    (0..300).map(run).collect::<JoinSet<_>>().join_all().await;
 }
