@@ -251,10 +251,11 @@ impl Writer {
             }
             17 | 18 => self.replicated(depth),
             19 => {
+                // Rust calls no method on a variable that is bound to an integer of unknown type.
                 let (value, first) = (self.value(), self.prefixed(depth));
                 self.binding(|it| {
                     format!(
-                        "match {value} {{ 0 => {first}, # => {} }}",
+                        "match {value} as usize {{ 0 => {first}, # => {} }}",
                         it.process(depth)
                     )
                 })
