@@ -397,7 +397,7 @@ impl<'t> Coder<'t> {
                 let carried = at.carried.clone();
                 let notes = at.carried.iter().filter_map(|&carried| match carried {
                     Carried::Model(id) => Some(variable(id)),
-                    _ => None,
+                    Carried::Rust(_) | Carried::Imports(_) | Carried::Sequence(_) => None,
                 });
                 menu.offered.push(Offered {
                     step,

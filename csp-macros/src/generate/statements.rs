@@ -47,31 +47,34 @@ impl<'t> Coder<'t> {
 
     /// Whether what the block binds is dropped as it ends. A lock that only the block uses must
     /// not be held while the process waits.
-    fn is_closed(&self, at: Do<'t>) -> bool {
+    fn is_closed(&self, at: Do<'_>, bound: &[&Name]) -> bool {
         let block = at.block;
         !block.binds.is_empty()
             && !block.binds.iter().any(|name| name.bare().starts_with('_'))
-            && !self
-                .variables(at)
-                .iter()
-                .any(|name| self.is_used_after(at, name))
+            && !bound.iter().any(|name| self.is_used_after(at, name))
             && !self.exports_items(block, at.rest, at.then)
     }
 
     /// The variables that the rest of the chain would take for the older ones if a macro bound them.
-    fn relied_on(&self, at: Do<'t>, scope: &Scope<'t>, is_closed: bool) -> Vec<&'t Name> {
+    fn older_variables(
+        &self,
+        at: Do<'t>,
+        scope: &Scope<'t>,
+        bound: &[&Name],
+        is_closed: bool,
+    ) -> Vec<&'t Name> {
         if !at.block.is_opaque {
             return Vec::new();
         }
         let live = at.step.live.iter();
         let live = live.filter_map(|id| self.tree.variables[id.index()].name.as_ref());
-        let own = [self.variables(at), Vec::from_iter(&at.block.items)].concat();
-        let is_hidden = |name| own.iter().any(|it| self.tokens.is_same(it, name));
-        let in_scope = scope.locals().map(|local| local.name);
-        let used = in_scope.chain(&at.block.model_variables).filter(|&name| {
-            (is_closed || at.is_early) && !is_hidden(name) && self.is_used_after(at, name)
-        });
-        let mut all = Vec::from_iter(live.chain(used));
+        let mut all = Vec::from_iter(live);
+        if is_closed || at.is_early {
+            let own = || bound.iter().copied().chain(&at.block.items);
+            let is_hidden = |name| own().any(|it| self.tokens.is_same(it, name));
+            let in_scope = (scope.locals().map(|it| it.name)).chain(&at.block.model_variables);
+            all.extend(in_scope.filter(|&it| !is_hidden(it) && self.is_used_after(at, it)));
+        }
         all.sort_by_key(|name| name.site);
         all.dedup_by_key(|name| name.site);
         all
@@ -83,21 +86,22 @@ impl<'t> Coder<'t> {
         at: Do<'t>,
         scope: &Scope<'t>,
     ) -> (TokenStream, Vec<&'t Name>) {
-        let (block, is_closed) = (at.block, self.is_closed(at));
+        let (block, mut bound) = (at.block, self.variables(at));
+        let is_closed = self.is_closed(at, &bound);
         let (rust, usage) = (self.tokens.rust(block.rust), self.uses.of(block.rust));
         let last = rust.clone().into_iter().last();
         let open =
             last.filter(|last| !matches!(last, TokenTree::Punct(end) if end.as_char() == ';'));
         let end = open.map(|last| quote_spanned!(Span::call_site().located_at(last.span())=> ;));
         let statements = (block.rust, quote!(#rust #end));
-        let mut code = self.confirm_not_rebound(statements, &self.relied_on(at, scope, is_closed));
+        let older = self.older_variables(at, scope, &bound, is_closed);
+        let mut code = self.confirm_not_rebound(statements, &older);
         let reads = self.tree.constant_reads[block.constant_reads.clone()].iter();
         let may_declare =
             |name: &Name| usage.words.contains(name.bare()) || usage.words.contains("use");
         let reads = reads
             .filter(|read| (block.is_opaque || !block.items.is_empty()) && may_declare(&read.name));
         code.extend(self.confirm_constants(reads));
-        let mut bound = self.variables(at);
         if is_closed {
             let unused = self.confirm_unused(std::mem::take(&mut bound));
             let imports = self.imports(block);

@@ -67,7 +67,9 @@ impl Parser<'_> {
                 syn::Stmt::Macro(syn::StmtMacro { mac, .. })
                 | syn::Stmt::Expr(syn::Expr::Macro(syn::ExprMacro { mac, .. }), _) => {
                     declared.is_opaque = true;
-                    given.extend(loose_words(mac).into_iter().filter(|_| !is_standard(mac)));
+                    if !is_standard(mac) {
+                        given.extend(loose_words(mac));
+                    }
                 }
                 _ => {}
             }
